@@ -1,0 +1,124 @@
+//! The one error type.
+
+use std::fmt;
+use std::ops::Range;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Why an operation gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the request is at fault.
+    Input,
+    /// A limit on time, memory or size stopped the run.
+    Limit,
+    /// A result failed its own check. This is a defect of the library.
+    Internal,
+}
+
+/// A failure, with its place in the input where it has one.
+///
+/// ```
+/// use courcelle::{ErrorKind, Formula};
+///
+/// let error = Formula::parse("forall x. E(x, y)").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Input);
+/// assert_eq!(error.line_and_column(), Some((1, 16)));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    place: Option<Place>,
+}
+
+/// A marked stretch of one line of input.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+    /// In characters, from 1.
+    pub column: usize,
+    /// The line, or the part of a long line around the mark.
+    pub excerpt: String,
+    /// Bytes of `excerpt`.
+    pub mark: Range<usize>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Details { kind, message, help: None, place: None }))
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message.into())
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn internal(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Internal, message.into()).with_help("this is a defect in courcelle; please report it")
+    }
+
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
+        self.with_optional_help(Some(help.into()))
+    }
+
+    pub(crate) fn with_optional_help(mut self, help: Option<String>) -> Self {
+        self.0.help = help;
+        self
+    }
+
+    /// Sets the place, unless a more exact one is known.
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.0.place.get_or_insert(place);
+        self
+    }
+
+    pub(crate) fn prefixed(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Whether the input or a limit is the cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What to try.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where in its file or text the fault is, both from 1.
+    pub fn line_and_column(&self) -> Option<(usize, usize)> {
+        self.place().map(|place| (place.line, place.column))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Place { file, line, column, .. }) = self.place() {
+            write!(out, "{file}:{line}:{column}: ")?;
+        }
+        out.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}

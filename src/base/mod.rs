@@ -1,0 +1,21 @@
+//! What every layer uses: errors, resource limits and flat containers.
+
+mod budget;
+mod error;
+mod hash;
+mod interner;
+mod lists;
+mod partition;
+mod text;
+
+pub(crate) use budget::{Budget, Phase};
+pub use error::{Error, ErrorKind};
+pub(crate) use error::{Place, Result};
+pub(crate) use hash::{Map, Set, hash_of};
+pub(crate) use interner::Interner;
+pub(crate) use lists::Lists;
+pub(crate) use partition::Partition;
+pub(crate) use text::{byte_size, counted, grouped_digits, suggestion};
+
+/// The absent index.
+pub(crate) const NONE: u32 = u32::MAX;

@@ -1,0 +1,235 @@
+//! The commands and their options, but for those of `cqa`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::cqa_arguments::CqaCommand;
+use super::units::{self, Terms};
+use crate::api::Options;
+use crate::base::Result;
+use crate::evaluator::Mode;
+
+const EXAMPLES: &str = "\
+Examples:
+  courcelle cqa certain staff.csv --constraint 'key staff(id)' --query 'SELECT name FROM staff'
+  courcelle cqa count instance.cqa
+  courcelle mso min graph.gr 'free X; forall x, y. E(x, y) -> X(x) | X(y)'
+  courcelle td compute graph.gr --time 2
+
+Exit status: 0 answered (yes or no), 2 bad usage or input, 3 stopped by a limit.";
+
+const MSO_EXAMPLES: &str = "\
+Examples:
+  courcelle mso check graph.gr 'forall x. exists y. E(x, y)'
+  courcelle mso count graph.gr colouring.mso
+  courcelle mso max graph.gr matching.mso --incidence
+  courcelle mso list graph.gr independent-set.mso --sample 3 --seed 7";
+
+/// Monadic second-order logic on tree decompositions, and consistent query answering built on it.
+#[derive(Parser)]
+#[command(name = "courcelle", version, after_help = EXAMPLES, max_term_width = 110)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub(super) struct Common {
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Tell what ran, the width and the largest table
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Stop with status 3 after this long
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = units::seconds)]
+    timeout: Option<Duration>,
+    /// Stop with status 3 at this much memory, such as 512M or 4G [default: half of the machine's]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = units::size)]
+    max_memory: Option<u64>,
+    /// The encoding of text files, such as windows-1252 [default: detected]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub input_encoding: Option<String>,
+}
+
+impl Common {
+    pub fn options(&self) -> Options {
+        Options {
+            timeout: self.timeout,
+            max_memory: self.max_memory,
+            threads: self.threads.map(usize::from),
+            ..Options::new()
+        }
+    }
+
+    pub fn encoding(&self) -> Result<Option<&'static encoding_rs::Encoding>> {
+        self.input_encoding.as_deref().map(crate::syntax::encoding_named).transpose()
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Query a database that violates its constraints
+    #[command(subcommand)]
+    Cqa(Box<CqaCommand>),
+    /// Evaluate an MSO formula on a graph or other structure
+    #[command(subcommand, after_help = MSO_EXAMPLES)]
+    Mso(Box<MsoCommand>),
+    /// Find or validate a tree decomposition
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  courcelle td compute graph.gr --time 2 > graph.td\n  courcelle td validate graph.gr graph.td"
+    )]
+    Td(TdCommand),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct ModeArguments {
+    /// Evaluate the formula as it is written; for cqa, with the paper's encoding and no reduction
+    #[arg(long)]
+    literal: bool,
+    /// Turn off the evaluator's fast paths, to compare with them
+    #[arg(long)]
+    general: bool,
+}
+
+impl ModeArguments {
+    pub fn mode(&self) -> Mode {
+        Mode { is_literal: self.literal, is_general: self.general }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct StructureArguments {
+    /// A .facts file, a PACE or DIMACS graph, or an edge list
+    pub structure: PathBuf,
+    /// Add the facts of this .facts file, such as `Red(3).`, to the structure
+    #[arg(long, value_name = "FILE")]
+    pub labels: Vec<PathBuf>,
+    /// Make edges elements too, with the relations Vertex, Edge and Inc(vertex, edge)
+    #[arg(long)]
+    pub incidence: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Question {
+    #[command(flatten)]
+    pub input: StructureArguments,
+    /// An .mso file, or the formula itself
+    pub formula: String,
+    /// Use this PACE tree decomposition, after validating it
+    #[arg(long, value_name = "FILE")]
+    pub td: Option<PathBuf>,
+    /// List at most this many solutions
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+    #[command(flatten)]
+    pub mode: ModeArguments,
+    /// Print the formula after rewriting too
+    #[arg(long)]
+    pub show_formula: bool,
+    /// Write a page with the answer, the structure, the decomposition and the formula
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Optimisation {
+    #[command(flatten)]
+    pub question: Question,
+    /// A sum of free variables, such as '2*X - Y' [default: the first free set]
+    #[arg(long, value_name = "SUM", value_parser = units::objective, allow_hyphen_values = true)]
+    pub objective: Option<Terms>,
+    /// A file with an element and its weight on each line; other elements weigh 1
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// Give the value alone, which is faster
+    #[arg(long)]
+    pub no_witness: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Sampling {
+    /// Draw this many independently and uniformly at random
+    #[arg(long, value_name = "N")]
+    pub sample: Option<usize>,
+    /// The seed of the sample
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    pub seed: u64,
+}
+
+#[derive(Subcommand)]
+pub(super) enum MsoCommand {
+    /// Tell whether the formula holds, with a witness or a counterexample
+    Check {
+        #[command(flatten)]
+        question: Question,
+        /// Give the verdict alone, which is faster
+        #[arg(long)]
+        no_witness: bool,
+    },
+    /// Count the values of the free variables that satisfy the formula
+    Count {
+        #[command(flatten)]
+        question: Question,
+        /// Count for each size of a free set [default: the first]
+        #[arg(long, value_name = "SET", require_equals = true)]
+        by_size: Option<Option<String>>,
+    },
+    /// Find a solution with the least objective
+    Min(Optimisation),
+    /// Find a solution with the greatest objective
+    Max(Optimisation),
+    /// List the solutions, each once, or sample them
+    List {
+        #[command(flatten)]
+        question: Question,
+        #[command(flatten)]
+        sampling: Sampling,
+    },
+    /// Print a formula as the rewriter leaves it
+    Print {
+        /// An .mso file, or the formula itself
+        formula: String,
+        /// Only expand definitions and push negations inwards
+        #[arg(long)]
+        literal: bool,
+        /// Print LaTeX
+        #[arg(long)]
+        latex: bool,
+    },
+    /// Print the Gaifman graph of a structure for Graphviz
+    Graph(StructureArguments),
+}
+
+#[derive(Subcommand)]
+pub(super) enum TdCommand {
+    /// Print a tree decomposition in the PACE format
+    Compute {
+        /// A PACE or DIMACS graph, an edge list, or a .facts file
+        graph: PathBuf,
+        /// Search this long for the least width [default: as long as the width seems to justify]
+        #[arg(long, value_name = "SECONDS", value_parser = units::seconds)]
+        time: Option<Duration>,
+        /// Print it for Graphviz
+        #[arg(long)]
+        dot: bool,
+    },
+    /// Check a PACE tree decomposition; an invalid one gives status 2
+    Validate {
+        /// A PACE or DIMACS graph, an edge list, or a .facts file
+        graph: PathBuf,
+        /// A PACE .td file
+        td: PathBuf,
+    },
+}

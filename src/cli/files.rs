@@ -1,0 +1,50 @@
+//! Output files: written whole or not at all, and never over an input.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::monitor;
+use crate::base::{Error, Result};
+
+pub(super) fn refuse_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    match path.canonicalize() {
+        Ok(target) if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) => {
+            Err(Error::input(format!("{} is an input, and will not be overwritten", path.display()))
+                .with_help("choose another place for the output"))
+        }
+        Ok(target) if !target.is_file() => {
+            Err(Error::input(format!("cannot write {}: it is not an ordinary file", path.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn stage(path: &Path, text: &str) -> std::io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened as any new file is, so that it gets the usual permissions and not private ones.
+    let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+/// Stages all files beside their places before it renames any.
+pub(super) fn write_all(files: &[(PathBuf, String)], inputs: &[PathBuf]) -> Result<()> {
+    let failed = |path: &Path, cause: std::io::Error| Error::input(format!("cannot write {}: {cause}", path.display()));
+    for (path, _) in files {
+        // A path through a missing folder cannot be compared with the inputs.
+        path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(|cause| failed(path, cause))?;
+        refuse_inputs(path, inputs)?;
+    }
+    let _exit_waits = monitor::hold_exit();
+    let staged: Vec<NamedTempFile> = files
+        .iter()
+        .map(|(path, text)| stage(path, text).map_err(|cause| failed(path, cause)))
+        .collect::<Result<_>>()?;
+    files
+        .iter()
+        .zip(staged)
+        .try_for_each(|((path, _), file)| file.persist(path).map(drop).map_err(|cause| failed(path, cause.error)))
+}

@@ -1,0 +1,138 @@
+//! Queries with a head: join once, settle most answers by the safe facts, and solve a small problem for each of the rest.
+
+use num_bigint::BigUint;
+use rayon::prelude::*;
+
+use super::count::Share;
+use super::join::Then;
+use super::problem::Problem;
+use super::reduce::{Focus, Reach, merge_twins};
+use super::session::{Session, Statistics};
+use crate::base::{Interner, Map, Result};
+use crate::database::Value;
+
+/// With a group this large, merging twins once beats merging them for each answer.
+const LARGE_GROUP: usize = 16;
+
+/// An answer, as values whose texts spell it the way the data does.
+pub(crate) type Tuple = smallvec::SmallVec<[Value; 2]>;
+
+impl Session<'_> {
+    fn prepared(&self, mut problem: Problem, statistics: &mut Statistics) -> Result<Problem> {
+        if !self.is_literal() {
+            problem.drop_doomed();
+            problem.simplify_rules(self.budget)?;
+            if problem.conflicts.group_ids().any(|group| problem.conflicts.members(group).nth(LARGE_GROUP).is_some()) {
+                let before = problem.len();
+                merge_twins(&mut problem, self.budget)?;
+                statistics.note("twins_merged", before - problem.len());
+            }
+        }
+        Ok(problem)
+    }
+
+    /// Each answer that the whole database gives, with `safe` if the safe facts give it, and otherwise what `solve` finds.
+    fn judge_answers<T: Clone + Send>(
+        &self,
+        problem: &Problem,
+        (reach, safe): (Reach, T),
+        solve: impl Fn(Problem, &mut Statistics) -> Result<T> + Sync,
+        statistics: &mut Statistics,
+    ) -> Result<Vec<(Tuple, T)>> {
+        let is_contested = problem.conflicts.contested();
+        let settle =
+            || self.joiner.answers_among(&problem.rules, |node| !self.is_literal() && !is_contested[node as usize]);
+        let (settled, candidates): (Result<Interner<Value>>, _) =
+            rayon::join(settle, || self.joiner.answers_among(&problem.rules, |_| true));
+        let (settled, candidates) = (settled?, candidates?);
+        let open: Vec<&[Value]> = candidates.lists().iter().filter(|answer| settled.find(answer).is_none()).collect();
+        statistics.note("answers_settled_by_safe_facts", settled.len());
+        statistics.note("answers_examined", open.len());
+        let focus = (!self.is_literal() && !open.is_empty()).then(|| Focus::new(problem, self.joiner.dictionary));
+        let problem_of = |index: usize| match &focus {
+            Some(focus) => focus.problem_of(open[index], reach),
+            None => {
+                let rules =
+                    problem.rules.iter().filter_map(|rule| rule.clone().bound(open[index], self.joiner.dictionary));
+                Problem { rules: rules.collect(), ..problem.without_query() }
+            }
+        };
+        let verdicts = self.solve_each(open.len(), problem_of, solve, statistics)?;
+        let settled = settled.lists().iter().map(|answer| (answer, safe.clone()));
+        Ok(settled.chain(open.into_iter().zip(verdicts)).map(|(answer, verdict)| (answer.into(), verdict)).collect())
+    }
+
+    /// Sorts the answers, and spells each value as the first cell that has it.
+    fn presented<T: Send>(&self, mut answers: Vec<(Tuple, T)>) -> Result<Vec<(Tuple, T)>> {
+        let (database, query) = (&self.instance.database, self.query()?);
+        let order = |a: &Tuple, b: &Tuple| {
+            a.iter().zip(b).map(|(&a, &b)| database.dictionary.order(a, b)).find(|order| order.is_ne())
+        };
+        answers.par_sort_unstable_by(|a, b| order(&a.0, &b.0).unwrap_or(std::cmp::Ordering::Equal));
+        for position in 0..query.columns.len() {
+            let mut sources: Vec<(usize, usize)> =
+                query.rules.iter().filter_map(|rule| rule.sources[position]).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            let mut spellings: Map<Value, Value> = Map::default();
+            for (table, column) in sources
+                .into_iter()
+                .map(|(table, column)| (&database.tables[table], column))
+                .filter(|source| source.0.has_spellings())
+            {
+                (0..table.len())
+                    .rev()
+                    .for_each(|row| _ = spellings.insert(table.row(row)[column], *table.spelling(row, column)));
+            }
+            for (tuple, _) in &mut answers {
+                tuple[position] = spellings.get(&tuple[position]).copied().unwrap_or(tuple[position]);
+            }
+        }
+        Ok(answers)
+    }
+
+    fn is_possible(&self, problem: &Problem) -> Result<bool> {
+        let (incidence, mut is_found) = (problem.conflicts.incidence(), false);
+        for rule in &problem.rules {
+            self.joiner.each_solution(rule, |nodes, _| {
+                // Any consistent set extends to a repair.
+                is_found = is_found || incidence.is_consistent(nodes);
+                Ok(if is_found { Then::Stop } else { Then::Continue })
+            })?;
+        }
+        Ok(is_found)
+    }
+
+    /// The certain answers, and if `with_possible`, those of some repair too; each with whether it is certain.
+    pub fn answers(&self, with_possible: bool, statistics: &mut Statistics) -> Result<Vec<(Tuple, bool)>> {
+        self.query()?;
+        let problem = self.prepared(self.whole(statistics)?, statistics)?;
+        let solve = |part: Problem, statistics: &mut Statistics| {
+            let is_possible = with_possible && self.is_possible(&part)?;
+            let is_certain = self.refute(part, false, statistics)?.is_none();
+            Ok((is_certain || is_possible).then_some(is_certain))
+        };
+        let verdicts = self.judge_answers(&problem, (Reach::Neighbours, Some(true)), solve, statistics)?;
+        self.presented(verdicts.into_iter().filter_map(|(tuple, verdict)| Some((tuple, verdict?))).collect())
+    }
+
+    /// The number of repairs, and the share of them for each answer that some repair gives.
+    /// A Boolean query has just the empty answer, even if no repair gives it.
+    pub fn count(&self, statistics: &mut Statistics) -> Result<(BigUint, Vec<(Tuple, Share)>)> {
+        self.engines.require_tables()?;
+        let problem = self.prepared(self.whole(statistics)?, statistics)?;
+        let repairs = self.count_falsifying(problem.without_query(), statistics)?;
+        let Some(query) = &self.instance.query else { return Ok((repairs, Vec::new())) };
+        let mut shares = self.judge_answers(
+            &problem,
+            (Reach::Components, Share::all()),
+            |part, statistics| self.share(part, statistics),
+            statistics,
+        )?;
+        shares.retain(|(_, share)| share.satisfying != BigUint::ZERO);
+        if query.columns.is_empty() && shares.is_empty() {
+            shares.push((Tuple::new(), Share::none()));
+        }
+        Ok((repairs, self.presented(shares)?))
+    }
+}

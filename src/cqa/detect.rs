@@ -1,0 +1,173 @@
+//! Finds the violations of constraints by hashing, never by trying all pairs of facts.
+
+use rayon::prelude::*;
+
+use super::conflicts::{Conflicts, subset_minimal};
+use super::join::{Joiner, Then};
+use super::matches::{Conjunction, Key, Matches};
+use crate::base::{Budget, Interner, Lists, NONE, Phase, Result};
+use crate::database::{Body, ConstraintKind, Database, Instance, Table, Term, Value};
+use crate::syntax::token::Comparator;
+
+/// Adds a group for each key that has members with different labels.
+fn group_by<L: Ord + Copy>(
+    rows: impl Iterator<Item = (Key, L, u32)>,
+    found: &mut Conflicts,
+    budget: &Budget,
+) -> Result<()> {
+    let mut keys = Interner::<Value>::default();
+    // Most keys occur once, so only the later members of a key are listed.
+    let (mut first, mut later) = (Vec::new(), Vec::new());
+    for (turn, (key, label, fact)) in rows.enumerate().filter(|(_, row)| !row.0.contains(&Value::NULL)) {
+        budget.tick(turn)?;
+        match keys.intern(&key) {
+            new if new as usize == first.len() => first.push((label, fact)),
+            known => later.push((known, label, fact)),
+        }
+    }
+    later.sort_unstable_by_key(|member| member.0);
+    let mut members = Vec::new();
+    for group in later.chunk_by(|a, b| a.0 == b.0) {
+        members.clear();
+        members.extend(group.iter().map(|member| (member.1, member.2)).chain([first[group[0].0 as usize]]));
+        found.add_group(&mut members);
+    }
+    Ok(())
+}
+
+fn key_of(row: &[Value], columns: &[usize]) -> Key {
+    columns.iter().map(|&column| row[column]).collect()
+}
+
+fn dependency(table: &Table, from: &[usize], to: usize, found: &mut Conflicts, budget: &Budget) -> Result<()> {
+    group_by(
+        table.facts().filter(|(_, row)| !row[to].is_null()).map(|(fact, row)| (key_of(row, from), row[to], fact)),
+        found,
+        budget,
+    )
+}
+
+/// Adds the groups of a two-atom constraint that is a key, an FD or an exclusion in disguise.
+fn denial_as_groups(body: &Body, rule: &Conjunction, found: &mut Conflicts, budget: &Budget) -> Result<bool> {
+    let [first, second] = &rule.atoms[..] else { return Ok(false) };
+    let (own, other) = first.shared_with(second);
+    let is_across = |&&(a, _, b): &&(u32, Comparator, u32)| !rule.atoms.iter().any(|atom| atom.has(a) && atom.has(b));
+    let across: Vec<_> = rule.comparisons.iter().filter(is_across).collect();
+    let agree_at = |own: &[usize], other: &[usize]| {
+        first.nodes == second.nodes && first.rows().all(|row| first.key(row, own) == second.key(row, other))
+    };
+    fn rows<'a, L>(
+        atom: &'a Matches,
+        key: &'a [usize],
+        label: impl Fn(u32) -> L + 'a,
+    ) -> impl Iterator<Item = (Key, L, u32)> + 'a {
+        atom.rows().map(move |row| (atom.key(row, key), label(row), atom.nodes[row as usize]))
+    }
+    match across[..] {
+        [] if body.atoms[0].table != body.atoms[1].table => {
+            group_by(rows(first, &own, |_| 0).chain(rows(second, &other, |_| 1)), found, budget)?
+        }
+        [] if body.is_distinct && agree_at(&own, &other) => group_by(rows(first, &own, |row| row), found, budget)?,
+        [&(a, Comparator::Unequal, b)] => {
+            let positions = first.position(a).zip(second.position(b)).or(first.position(b).zip(second.position(a)));
+            let Some((position, _)) = positions.filter(|&(x, y)| agree_at(&own, &other) && agree_at(&[x], &[y])) else {
+                return Ok(false);
+            };
+            group_by(rows(first, &own, |row| first.row(row)[position]), found, budget)?;
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn denial(database: &Database, body: &Body, found: &mut Conflicts, budget: &Budget) -> Result<()> {
+    let mut rule = Conjunction::new(database, body, &[] as &[Term]);
+    if denial_as_groups(body, &rule, found, budget)? || !rule.simplify(budget)? {
+        return Ok(());
+    }
+    let (mut edges, mut edge) = (Interner::default(), Vec::new());
+    Joiner { dictionary: &database.dictionary, budget }.each_solution(&rule, |facts, _| {
+        facts.clone_into(&mut edge);
+        edge.sort_unstable();
+        edge.dedup();
+        if !body.is_distinct || edge.len() == facts.len() {
+            edges.intern(&edge);
+        }
+        Ok(Then::Continue)
+    })?;
+    found.edges = edges.into_lists();
+    Ok(())
+}
+
+/// The conflicts of each constraint alone.
+fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<Conflicts>> {
+    budget.enter(Phase::Conflicts);
+    let database = &instance.database;
+    let of = |kind: &ConstraintKind| {
+        let mut found = Conflicts::new(database.fact_count());
+        match kind {
+            ConstraintKind::Key { table, columns } => {
+                group_by(
+                    database.tables[*table].facts().map(|(fact, row)| (key_of(row, columns), fact, fact)),
+                    &mut found,
+                    budget,
+                )?;
+            }
+            ConstraintKind::Dependency { table, from, to } => {
+                to.iter()
+                    .try_for_each(|&column| dependency(&database.tables[*table], from, column, &mut found, budget))?;
+            }
+            ConstraintKind::Denial(body) => denial(database, body, &mut found, budget)?,
+        }
+        Ok(found)
+    };
+    instance.constraints.par_iter().map(|constraint| of(&constraint.kind)).collect()
+}
+
+/// The minimal conflicts of all constraints together.
+pub(super) fn conflicts(instance: &Instance, budget: &Budget) -> Result<Conflicts> {
+    let parts = by_constraint(instance, budget)?;
+    let mut edges = Interner::default();
+    parts.iter().flat_map(|part| part.edges.iter()).for_each(|edge| _ = edges.intern(edge));
+    let mut all = Conflicts::new(instance.database.fact_count());
+    for part in &parts {
+        for group in part.group_ids() {
+            all.add_group(
+                &mut part.members(group).filter(|member| edges.find(&[member.1]).is_none()).collect::<Vec<_>>(),
+            );
+        }
+    }
+    let mut all = all.with_equal_groups_merged();
+    if edges.len() > 0 {
+        budget.check()?;
+        let of_groups = all.incidence();
+        all.edges = subset_minimal(&edges)
+            .filter(|edge| of_groups.is_consistent(edge))
+            .map(|edge| edge.iter().copied())
+            .collect();
+    }
+    Ok(all)
+}
+
+/// How one constraint is violated.
+pub(crate) struct Violations {
+    /// The rows that take part in some violation.
+    pub rows: usize,
+    /// Sets of facts that each violate it.
+    pub examples: Lists,
+}
+
+pub(crate) fn violations(instance: &Instance, most_examples: usize, budget: &Budget) -> Result<Vec<Violations>> {
+    let summarise = |found: &Conflicts| {
+        let least = |class: u32| found.classes[class].iter().copied().min().unwrap_or(NONE);
+        let pairs = found.groups.iter().map(|classes| vec![least(classes[0]), least(classes[1])]);
+        let mut examples: Vec<Vec<u32>> =
+            pairs.chain(found.edges.iter().map(<[u32]>::to_vec)).take(most_examples).collect();
+        examples.iter_mut().for_each(|example| example.sort_unstable());
+        Violations {
+            rows: found.contested().into_iter().filter(|&is_contested| is_contested).count(),
+            examples: examples.into_iter().collect(),
+        }
+    };
+    Ok(by_constraint(instance, budget)?.iter().map(summarise).collect())
+}

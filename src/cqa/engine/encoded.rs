@@ -1,0 +1,84 @@
+//! A problem as a structure and a formula, which is all that the MSO evaluator sees of it.
+
+use super::Wanted;
+use crate::base::{Error, Result, grouped_digits};
+use crate::database::{Database, Value};
+use crate::logic::Formula;
+use crate::structure::{Relation, Structure};
+
+/// An element that is not a node.
+#[derive(Clone, Copy)]
+pub(in crate::cqa) enum Extra {
+    Group,
+    Class,
+    /// A join value; of a composite one, its first part.
+    Value(Value),
+}
+
+/// The first elements are the nodes, and the extras follow.
+pub(in crate::cqa) struct Encoded {
+    pub nodes: usize,
+    pub extras: Vec<Extra>,
+    pub relations: Vec<(String, Relation)>,
+    /// Defines `repair(T)` and `query(T)`.
+    pub definitions: String,
+}
+
+pub(super) fn too_many(what: &str, most: u64) -> Error {
+    Error::limit(format!("{what} than the limit of {}", grouped_digits(most)))
+}
+
+/// `x1, x2, x3`.
+pub(super) fn numbered(prefix: &str, numbers: impl Iterator<Item = usize>) -> Vec<String> {
+    numbers.map(|number| format!("{prefix}{number}")).collect()
+}
+
+/// A definition of `query(T)` as the disjunction of the cases.
+pub(super) fn query_definition(cases: &[String]) -> String {
+    match cases {
+        [] => "def query(T) := false;\n".to_string(),
+        [only] => format!("def query(T) := {only};\n"),
+        _ => format!("def query(T) :=\n    ({});\n", cases.join(")\n  | (")),
+    }
+}
+
+impl Encoded {
+    pub fn len(&self) -> usize {
+        self.nodes + self.extras.len()
+    }
+
+    pub fn add_extra(&mut self, extra: Extra) -> u32 {
+        self.extras.push(extra);
+        self.len() as u32 - 1
+    }
+
+    /// The sentence that the query is certain.
+    pub fn sentence(&self) -> String {
+        format!("{}\nforall T. repair(T) -> query(T)\n", self.definitions)
+    }
+
+    /// A formula whose solutions are the wanted repairs.
+    pub fn formula(&self, wanted: Wanted) -> Result<Formula> {
+        match wanted {
+            Wanted::Falsifying => Ok(Formula::parse(&self.sentence())?.negated().opened(1)),
+            Wanted::Satisfying => Formula::parse(&format!("{}free T; repair(T) & query(T)", self.definitions)),
+        }
+    }
+
+    /// With a database and the fact that each node is, the elements are named after them.
+    pub fn into_structure(self, facts: Option<(&Database, &[u32])>) -> Result<Structure> {
+        let mut structure = Structure::numbered(if facts.is_some() { 0 } else { self.len() });
+        if let Some((database, facts)) = facts {
+            facts.iter().for_each(|&fact| structure.add_element(&database.spell(fact)));
+            for (number, extra) in (1..).zip(&self.extras) {
+                structure.add_element(&match extra {
+                    Extra::Group => format!("#{number} group"),
+                    Extra::Class => format!("#{number} class"),
+                    Extra::Value(value) => format!("#{number} value {}", database.dictionary.text(value)),
+                });
+            }
+        }
+        self.relations.into_iter().try_for_each(|(name, relation)| structure.insert_relation(&name, relation))?;
+        Ok(structure)
+    }
+}

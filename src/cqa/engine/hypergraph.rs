@@ -1,0 +1,87 @@
+//! The solution-conflict hypergraph: the minimal conflicts, and the minimal solutions of the query.
+
+use std::collections::BTreeMap;
+
+use super::encoded::too_many;
+use super::number_falsify::{EdgeKind, NumberFalsify};
+use crate::base::{Budget, Error, Interner, Lists, Phase, Result};
+use crate::cqa::conflicts::subset_minimal;
+use crate::cqa::join::{Joiner, Then};
+use crate::cqa::problem::Problem;
+use crate::decomposition::{Nice, TreeDecomposition};
+use crate::evaluator::semiring::Semiring;
+use crate::evaluator::tables::{Outcome, Run, Schedule, Stats};
+use crate::evaluator::with_bits;
+use crate::structure::{Graph, Relation};
+
+pub(in crate::cqa) const MAX_EDGES: u64 = 5_000_000;
+
+pub(in crate::cqa) struct Hypergraph {
+    pub nodes: usize,
+    pub conflicts: Lists,
+    pub solutions: Lists,
+}
+
+fn too_large(most: u64) -> Error {
+    too_many("the solution-conflict hypergraph has more edges", most)
+        .with_help("use --engine mso, which lists neither solutions nor the pairs of a block")
+}
+
+impl Hypergraph {
+    /// With `drops_safe`, solutions leave out the nodes that are in every repair, which only narrows the graph.
+    pub fn new(problem: &Problem, drops_safe: bool, most_edges: u64, joiner: Joiner<'_>) -> Result<Self> {
+        joiner.budget.enter(Phase::Encoding);
+        let conflicts = problem.conflicts.set_count();
+        let mut room = most_edges.checked_sub(conflicts).ok_or_else(|| too_large(most_edges))?;
+        joiner.budget.reserve(48 * conflicts as usize)?;
+        let is_contested = problem.conflicts.contested();
+        let (mut solutions, mut edge) = (Interner::default(), Vec::new());
+        for rule in &problem.rules {
+            joiner.each_solution(rule, |nodes, _| {
+                room = room.checked_sub(1).ok_or_else(|| too_large(most_edges))?;
+                edge.clear();
+                edge.extend(nodes.iter().filter(|&&node| !drops_safe || is_contested[node as usize]));
+                if edge.is_empty() {
+                    edge.push(nodes[0]);
+                }
+                edge.sort_unstable();
+                edge.dedup();
+                solutions.intern(&edge);
+                Ok(Then::Continue)
+            })?;
+        }
+        let solutions = subset_minimal(&solutions).map(|edge| edge.iter().copied()).collect();
+        Ok(Self { nodes: problem.len(), conflicts: problem.conflicts.minimal_sets(), solutions })
+    }
+
+    /// Two nodes are adjacent when an edge holds both.
+    pub fn primal_graph(&self, budget: &Budget) -> Result<Graph> {
+        Graph::from_cliques(self.nodes, self.conflicts.iter().chain(self.solutions.iter()), budget)
+    }
+
+    /// Keeps the roots of `tree`.
+    pub fn plan(&self, tree: &TreeDecomposition, budget: &Budget) -> Result<HypergraphPlan> {
+        let mut relations: BTreeMap<(EdgeKind, usize), Relation> = BTreeMap::new();
+        for (kind, edges) in [(EdgeKind::Conflict, &self.conflicts), (EdgeKind::Solution, &self.solutions)] {
+            edges.iter().for_each(|edge| {
+                relations.entry((kind, edge.len())).or_insert_with(|| Relation::new(edge.len())).push(edge)
+            });
+        }
+        let schedule =
+            Schedule::new(&Nice::new(tree, self.nodes, budget)?, &relations.values().collect::<Vec<_>>(), budget)?;
+        Ok(HypergraphPlan { schedule, kinds: relations.keys().map(|key| key.0).collect() })
+    }
+}
+
+pub(in crate::cqa) struct HypergraphPlan {
+    pub schedule: Schedule,
+    /// The kind of each relation of the schedule.
+    pub kinds: Vec<EdgeKind>,
+}
+
+impl HypergraphPlan {
+    /// Sums over the repairs that hold no solution.
+    pub fn run<S: Semiring>(&self, semiring: S, run: Run<'_>, stats: &mut Stats) -> Result<Outcome<S>> {
+        with_bits!(self.schedule.slots, B => run.evaluate(&self.schedule, NumberFalsify::<B>::new(&self.schedule, &self.kinds), semiring, stats))
+    }
+}

@@ -1,0 +1,144 @@
+//! The paper's Algorithm 1, NumberFalsify, on sparse tables.
+//!
+//! A row is the paper's pair (r, s): the facts of the bag that the repair keeps,
+//! and those that it keeps or already excludes by a conflict. After a node's
+//! introductions and joins the table is the paper's f; after its forgettings, g.
+//! No transition here is shared with the MSO evaluator, so each checks the other.
+
+use std::cmp::Ordering;
+use std::marker::PhantomData;
+
+use crate::base::Result;
+use crate::evaluator::Bits;
+use crate::evaluator::semiring::Choice;
+use crate::evaluator::tables::{Machine, Schedule};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cqa) enum EdgeKind {
+    Conflict,
+    Solution,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Row<B> {
+    pub kept: B,
+    pub settled: B,
+}
+
+pub(super) struct NumberFalsify<'a, B> {
+    schedule: &'a Schedule,
+    kinds: &'a [EdgeKind],
+    bits: PhantomData<B>,
+}
+
+/// The edges that a new fact completes, each without that fact.
+struct NewEdges<B> {
+    /// The other ends of conflicts of two, which are nearly all, and of solutions of two.
+    rivals: B,
+    partners: B,
+    larger: Vec<(EdgeKind, B, Vec<B>)>,
+}
+
+impl<'a, B: Bits> NumberFalsify<'a, B> {
+    pub fn new(schedule: &'a Schedule, kinds: &'a [EdgeKind]) -> Self {
+        Self { schedule, kinds, bits: PhantomData }
+    }
+
+    fn slots(&self, slots: impl IntoIterator<Item = u32>) -> B {
+        B::with(self.schedule.slots, slots.into_iter().map(|slot| slot as usize))
+    }
+
+    fn new_edges(&self, context: u32) -> NewEdges<B> {
+        let context = self.schedule.context(context);
+        let mut edges = NewEdges { rivals: self.slots([]), partners: self.slots([]), larger: Vec::new() };
+        for (_, relation, slots) in context.tuples() {
+            let others = slots.iter().copied().filter(|&slot| slot != context.slot);
+            match (self.kinds[relation as usize], slots.len()) {
+                (EdgeKind::Conflict, 2) => others.for_each(|slot| edges.rivals.set(slot as usize)),
+                (EdgeKind::Solution, 2) => others.for_each(|slot| edges.partners.set(slot as usize)),
+                (kind, _) => edges.larger.push((
+                    kind,
+                    self.slots(others.clone()),
+                    others.map(|slot| self.slots([slot])).collect(),
+                )),
+            }
+        }
+        edges
+    }
+}
+
+impl<B: Bits> Machine for NumberFalsify<'_, B> {
+    type Row = Row<B>;
+    type Key = B;
+
+    fn start(&mut self) -> Option<Row<B>> {
+        Some(Row { kept: self.slots([]), settled: self.slots([]) })
+    }
+
+    fn introduce(
+        &mut self,
+        context: u32,
+        rows: &[Row<B>],
+        mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
+    ) -> Result<()> {
+        let (edges, own) = (self.new_edges(context), self.slots([self.schedule.context(context).slot]));
+        for (index, Row { kept, settled }) in rows.iter().enumerate() {
+            let completes = |wanted| edges.larger.iter().any(|(kind, rest, _)| *kind == wanted && kept.covers(rest));
+            let is_excluded = kept.meets(&edges.rivals) || completes(EdgeKind::Conflict);
+            emit(
+                index,
+                Row { kept: kept.clone(), settled: if is_excluded { settled.or(&own) } else { settled.clone() } },
+            )?;
+            if is_excluded || kept.meets(&edges.partners) || completes(EdgeKind::Solution) {
+                continue;
+            }
+            let mut settled = settled.or(&own).or(&edges.rivals);
+            for (_, rest, members) in edges.larger.iter().filter(|edge| edge.0 == EdgeKind::Conflict) {
+                let missing = rest.without(kept);
+                if members.contains(&missing) {
+                    settled = settled.or(&missing);
+                }
+            }
+            emit(index, Row { kept: kept.or(&own), settled })?;
+        }
+        Ok(())
+    }
+
+    /// A fact that is neither kept nor excluded could be added, so the row is no repair.
+    fn forget(
+        &mut self,
+        slot: u32,
+        rows: &[Row<B>],
+        mut emit: impl FnMut(usize, Row<B>, Choice) -> Result<()>,
+    ) -> Result<()> {
+        let own = self.slots([slot]);
+        let mut maximal = rows.iter().enumerate().filter(|(_, row)| row.settled.covers(&own));
+        maximal.try_for_each(|(index, row)| {
+            emit(
+                index,
+                Row { kept: row.kept.without(&own), settled: row.settled.without(&own) },
+                row.kept.covers(&own).into(),
+            )
+        })
+    }
+
+    fn key(&self, row: &Row<B>) -> B {
+        row.kept.clone()
+    }
+
+    fn join(&mut self, left: &Row<B>, right: &Row<B>) -> Option<Row<B>> {
+        Some(Row { kept: left.kept.clone(), settled: left.settled.or(&right.settled) })
+    }
+
+    fn accepts(&mut self, _: &Row<B>) -> bool {
+        true
+    }
+
+    fn order(&self, first: &Row<B>, second: &Row<B>) -> Ordering {
+        first.cmp(second)
+    }
+
+    fn fork(&self) -> Self {
+        Self::new(self.schedule, self.kinds)
+    }
+}

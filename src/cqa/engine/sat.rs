@@ -1,0 +1,129 @@
+//! Looks for a falsifying repair with a SAT solver, where tables would be too large.
+//!
+//! Only nodes with rows need a reason to be left out: whatever else a repair
+//! adds makes no solution. Solutions are forbidden as the models show them.
+
+use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
+
+use crate::base::{Budget, Error, NONE, Phase, Result};
+use crate::cqa::join::{Joiner, Then};
+use crate::cqa::problem::Problem;
+
+struct WithinBudget<'a> {
+    budget: &'a Budget,
+    failure: std::cell::OnceCell<Error>,
+}
+
+impl Callbacks for WithinBudget<'_> {
+    fn stop(&self) -> bool {
+        self.budget.check().map_err(|error| self.failure.set(error)).is_err()
+    }
+}
+
+struct Clauses<'a>(Solver<WithinBudget<'a>>);
+
+impl Clauses<'_> {
+    fn variable(&mut self) -> Lit {
+        Lit::new(self.0.new_var_default(), true)
+    }
+
+    fn add(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        // A contradiction is remembered, and the next solve reports it.
+        self.0.add_clause_reuse(&mut literals.into_iter().collect());
+    }
+
+    /// A literal that is true exactly when one of these is.
+    fn any(&mut self, literals: &[Lit]) -> Lit {
+        if let [only] = *literals {
+            return only;
+        }
+        let any = self.variable();
+        literals.iter().for_each(|&literal| self.add([!literal, any]));
+        self.add(literals.iter().copied().chain([!any]));
+        any
+    }
+
+    /// Gives each node's literal.
+    fn encode_conflicts(&mut self, problem: &Problem) -> Result<Vec<Lit>> {
+        let (conflicts, is_matched) = (&problem.conflicts, problem.matched());
+        let kept: Vec<Lit> = problem.nodes().map(|_| self.variable()).collect();
+        let mut reasons: Vec<Vec<Lit>> = vec![Vec::new(); problem.len()];
+        for (turn, classes) in conflicts.groups.iter().enumerate() {
+            self.0.cb().budget.tick(turn)?;
+            let members =
+                |class: u32| conflicts.classes[class].iter().map(|&node| kept[node as usize]).collect::<Vec<_>>();
+            let inhabited: Vec<Lit> = classes.iter().map(|&class| self.any(&members(class))).collect();
+            // A ladder says "at most one" in linear size, and ends in "at least one".
+            let mut so_far = inhabited[0];
+            for &next in &inhabited[1..] {
+                self.add([!so_far, !next]);
+                so_far = self.any(&[so_far, next]);
+            }
+            for (&class, &own) in classes
+                .iter()
+                .zip(&inhabited)
+                .filter(|(class, _)| conflicts.classes[**class].iter().any(|&node| is_matched[node as usize]))
+            {
+                let has_rival = !self.any(&[!so_far, own]);
+                conflicts.classes[class].iter().for_each(|&node| reasons[node as usize].push(has_rival));
+            }
+        }
+        for (turn, edge) in conflicts.edges.iter().enumerate() {
+            self.0.cb().budget.tick(turn)?;
+            self.add(edge.iter().map(|&node| !kept[node as usize]));
+            for &node in edge.iter().filter(|&&node| is_matched[node as usize]) {
+                let absent: Vec<Lit> =
+                    edge.iter().filter(|&&other| other != node).map(|&other| !kept[other as usize]).collect();
+                reasons[node as usize].push(!self.any(&absent));
+            }
+        }
+        for (node, reasons) in reasons.into_iter().enumerate().filter(|(node, _)| is_matched[*node]) {
+            self.add(reasons.into_iter().chain([kept[node]]));
+        }
+        Ok(kept)
+    }
+}
+
+/// Consistent nodes such that every repair that holds them falsifies the query.
+pub(in crate::cqa) fn falsify(problem: &Problem, joiner: Joiner<'_>) -> Result<Option<Vec<u32>>> {
+    joiner.budget.enter(Phase::Sat);
+    joiner.budget.reserve(400 * problem.size())?;
+    let mut clauses = Clauses(Solver::new(
+        SolverOpts::default(),
+        WithinBudget { budget: joiner.budget, failure: Default::default() },
+    ));
+    let kept = clauses.encode_conflicts(problem)?;
+    // The first round takes every node as kept, and so forbids all solutions if they are few.
+    let mut is_kept = vec![true; problem.len()];
+    for round in 0.. {
+        let mut found = 0;
+        for rule in &problem.rules {
+            let mut rule = rule.renamed(|node| if is_kept[node as usize] { node } else { NONE });
+            let most = found + 8 * problem.size();
+            if rule.simplify(joiner.budget)? {
+                joiner.each_solution(&rule, |nodes, _| {
+                    clauses.add(nodes.iter().map(|&node| !kept[node as usize]));
+                    found += 1;
+                    Ok(if found < most { Then::Continue } else { Then::Stop })
+                })?;
+            }
+        }
+        if found == 0 && round > 0 {
+            break;
+        }
+        let verdict = clauses.0.solve_limited(&[]);
+        if verdict == lbool::FALSE {
+            return Ok(None);
+        } else if verdict != lbool::TRUE {
+            return Err(clauses
+                .0
+                .cb()
+                .failure
+                .get()
+                .cloned()
+                .unwrap_or_else(|| Error::internal("the SAT solver gave no verdict")));
+        }
+        is_kept = kept.iter().map(|&literal| clauses.0.value_lit(literal) == lbool::TRUE).collect();
+    }
+    Ok(Some(problem.nodes().filter(|&node| is_kept[node as usize]).collect()))
+}

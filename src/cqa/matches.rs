@@ -1,0 +1,235 @@
+//! A rule as the rows that match each of its atoms.
+
+use smallvec::SmallVec;
+
+use crate::base::{Interner, Lists, NONE};
+use crate::database::{Atom, Body, Database, Dictionary, Term, Value};
+use crate::syntax::token::Comparator;
+
+pub(super) type Key = SmallVec<[Value; 4]>;
+
+/// The nodes that match one atom, with the values that they give its variables. No node has two rows.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Matches {
+    pub variables: Vec<u32>,
+    pub nodes: Vec<u32>,
+    pub values: Vec<Value>,
+}
+
+/// The rows of an atom by their values at some positions.
+pub(super) struct RowIndex {
+    keys: Interner<Value>,
+    pub rows: Lists,
+}
+
+impl RowIndex {
+    /// Within a key, rows keep the given order.
+    pub fn new(matches: &Matches, positions: &[usize], order: impl Iterator<Item = u32> + Clone) -> Self {
+        let mut keys = Interner::default();
+        let key_of = matches.intern_keys(positions, &mut keys);
+        Self { rows: Lists::grouped(keys.len(), order.map(|row| (key_of[row as usize], row))), keys }
+    }
+
+    pub fn find(&self, key: &[Value]) -> Option<u32> {
+        self.keys.find(key)
+    }
+}
+
+impl Matches {
+    fn new(database: &Database, atom: &Atom, comparisons: &[(Term, Comparator, Term)]) -> Self {
+        let column_of = |term: Term| atom.terms.iter().find(|other| other.1 == term).map(|other| other.0);
+        // A constant, or a column of this atom.
+        let locate = |term: Term| match term {
+            Term::Constant(value) => Some(Err(value)),
+            variable => column_of(variable).map(Ok),
+        };
+        let own = atom.terms.iter().filter_map(|&(column, term)| Some((Ok(column), Comparator::Equal, locate(term)?)));
+        let tests: Vec<_> = own
+            .chain(comparisons.iter().filter_map(|&(a, comparator, b)| Some((locate(a)?, comparator, locate(b)?))))
+            .collect();
+        let (mut matches, mut columns) = (Self::default(), Vec::new());
+        for &(column, term) in atom.terms.iter().filter(|&&(column, term)| column_of(term) == Some(column)) {
+            if let Term::Variable(variable) = term {
+                matches.variables.push(variable);
+                columns.push(column);
+            }
+        }
+        for (fact, row) in database.tables[atom.table].facts() {
+            let value = |side: Result<usize, Value>| side.map_or_else(|constant| constant, |column| row[column]);
+            if tests.iter().all(|&(a, comparator, b)| database.dictionary.compare(value(a), comparator, value(b))) {
+                matches.nodes.push(fact);
+                matches.values.extend(columns.iter().map(|&column| row[column]));
+            }
+        }
+        matches
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn rows(&self) -> std::ops::Range<u32> {
+        0..self.len() as u32
+    }
+
+    #[inline]
+    pub fn row(&self, row: u32) -> &[Value] {
+        &self.values[row as usize * self.variables.len()..][..self.variables.len()]
+    }
+
+    pub fn position(&self, variable: u32) -> Option<usize> {
+        self.variables.iter().position(|&own| own == variable)
+    }
+
+    pub fn has(&self, variable: u32) -> bool {
+        self.variables.contains(&variable)
+    }
+
+    /// The positions, here and there, of the variables that both atoms have.
+    pub fn shared_with(&self, other: &Self) -> (Vec<usize>, Vec<usize>) {
+        self.variables.iter().enumerate().filter_map(|(own, &variable)| Some((own, other.position(variable)?))).unzip()
+    }
+
+    #[inline]
+    pub fn key(&self, row: u32, positions: &[usize]) -> Key {
+        let values = self.row(row);
+        positions.iter().map(|&position| values[position]).collect()
+    }
+
+    /// The id of each row's values at `positions`.
+    pub fn intern_keys(&self, positions: &[usize], keys: &mut Interner<Value>) -> Vec<u32> {
+        self.rows().map(|row| keys.intern(&self.key(row, positions))).collect()
+    }
+
+    /// The given rows, with their nodes renamed. A node renamed to `NONE` loses its row.
+    pub fn select(&self, rows: impl Iterator<Item = u32>, rename: impl Fn(u32) -> u32) -> Self {
+        let mut selected = Self { variables: self.variables.clone(), ..Self::default() };
+        for (row, node) in rows.map(|row| (row, rename(self.nodes[row as usize]))).filter(|&(_, node)| node != NONE) {
+            selected.nodes.push(node);
+            selected.values.extend_from_slice(self.row(row));
+        }
+        selected
+    }
+
+    /// Whether any row went.
+    pub fn retain(&mut self, mut keeps: impl FnMut(u32, &[Value]) -> bool) -> bool {
+        let (before, width, mut kept) = (self.len(), self.variables.len(), 0);
+        for row in 0..before {
+            if keeps(row as u32, self.row(row as u32)) {
+                self.nodes[kept] = self.nodes[row];
+                self.values.copy_within(row * width..(row + 1) * width, kept * width);
+                kept += 1;
+            }
+        }
+        self.nodes.truncate(kept);
+        self.values.truncate(kept * width);
+        kept < before
+    }
+
+    pub fn drop_variable(&mut self, variable: u32) {
+        if let Some(position) = self.position(variable) {
+            let mut positions = (0..self.variables.len()).cycle();
+            self.values.retain(|_| positions.next() != Some(position));
+            self.variables.remove(position);
+        }
+    }
+}
+
+/// One rule. Comparisons within an atom already hold of its rows.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Conjunction {
+    pub atoms: Vec<Matches>,
+    pub comparisons: Vec<(u32, Comparator, u32)>,
+    pub head: Vec<Term>,
+}
+
+impl Conjunction {
+    pub fn new(database: &Database, body: &Body, head: &[Term]) -> Self {
+        let between_variables = |comparison: &(Term, Comparator, Term)| match *comparison {
+            (Term::Variable(a), comparator, Term::Variable(b)) => Some((a, comparator, b)),
+            _ => None,
+        };
+        let mut atoms: Vec<Matches> =
+            body.atoms.iter().map(|atom| Matches::new(database, atom, &body.comparisons)).collect();
+        // A tuple that holds null is no answer.
+        if head.contains(&Term::Constant(Value::NULL)) {
+            atoms[0].retain(|_, _| false);
+        }
+        Self {
+            atoms,
+            comparisons: body.comparisons.iter().filter_map(between_variables).collect(),
+            head: head.to_vec(),
+        }
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.atoms.iter().flat_map(|atom| &atom.variables).max().map_or(0, |&last| last as usize + 1)
+    }
+
+    pub fn is_in_head(&self, variable: u32) -> bool {
+        self.head.contains(&Term::Variable(variable))
+    }
+
+    pub fn is_compared(&self, variable: u32) -> bool {
+        self.comparisons.iter().any(|&(a, _, b)| a == variable || b == variable)
+    }
+
+    pub fn map_atoms(&self, change: impl FnMut(&Matches) -> Matches) -> Self {
+        Self {
+            atoms: self.atoms.iter().map(change).collect(),
+            comparisons: self.comparisons.clone(),
+            head: self.head.clone(),
+        }
+    }
+
+    pub fn renamed(&self, rename: impl Fn(u32) -> u32) -> Self {
+        self.map_atoms(|atom| atom.select(atom.rows(), &rename))
+    }
+
+    /// Two atoms alone, with the comparisons that they decide.
+    pub fn pair(&self, first: usize, second: usize) -> Self {
+        let atoms = vec![self.atoms[first].clone(), self.atoms[second].clone()];
+        let is_known = |variable| atoms.iter().any(|atom| atom.has(variable));
+        let comparisons = self.comparisons.iter().copied().filter(|&(a, _, b)| is_known(a) && is_known(b)).collect();
+        Self { atoms, comparisons, head: Vec::new() }
+    }
+
+    /// The Boolean rule that asks for this answer; `None` if the head cannot give it.
+    pub fn bound(mut self, answer: &[Value], dictionary: &Dictionary) -> Option<Self> {
+        let head = std::mem::take(&mut self.head);
+        for (index, (&term, &value)) in head.iter().zip(answer).enumerate() {
+            match (term, head[..index].iter().position(|&earlier| earlier == term)) {
+                (Term::Variable(variable), None) => self.bind(variable, value, dictionary),
+                (Term::Variable(_), Some(earlier)) if answer[earlier] == value => {}
+                (Term::Constant(constant), _) if constant == value => {}
+                _ => return None,
+            }
+        }
+        Some(self)
+    }
+
+    fn bind(&mut self, variable: u32, value: Value, dictionary: &Dictionary) {
+        let own = [(variable, Comparator::Equal, variable)];
+        for atom in &mut self.atoms {
+            for (index, &(a, comparator, b)) in own
+                .iter()
+                .chain(&self.comparisons)
+                .enumerate()
+                .filter(|(_, test)| test.0 == variable || test.2 == variable)
+            {
+                let is_left = a == variable;
+                if let Some(position) = atom.position(if is_left { b } else { a }).filter(|_| index == 0 || a != b) {
+                    atom.retain(|_, row| {
+                        if is_left {
+                            dictionary.compare(value, comparator, row[position])
+                        } else {
+                            dictionary.compare(row[position], comparator, value)
+                        }
+                    });
+                }
+            }
+            atom.drop_variable(variable);
+        }
+        self.comparisons.retain(|&(a, _, b)| a != variable && b != variable);
+    }
+}

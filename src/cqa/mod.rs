@@ -1,0 +1,24 @@
+//! Consistent query answering: find conflicts, reduce, split, and hand each component to an engine.
+
+mod answers;
+mod conflicts;
+mod count;
+mod decide;
+mod detect;
+mod engine;
+mod excerpt;
+mod join;
+mod matches;
+mod problem;
+mod reduce;
+mod repairs;
+mod session;
+mod width;
+
+pub(crate) use answers::Tuple;
+pub(crate) use count::Share;
+pub(crate) use detect::{Violations, violations};
+pub use engine::{Encoding, Engine};
+pub(crate) use engine::{Strategy, Wanted};
+pub(crate) use session::{Session, Statistics};
+pub(crate) use width::Representation;

@@ -1,0 +1,125 @@
+//! What reductions shrink and engines solve: conflicts and a query over *nodes*.
+//!
+//! At first each node is a fact. After twins are merged, a node stands for
+//! `multiplicity` alternative sets of facts.
+
+use super::conflicts::{Conflicts, Incidence};
+use super::detect;
+use super::matches::Conjunction;
+use crate::base::{Budget, Map, NONE, Phase, Result};
+use crate::database::{Instance, Value};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Problem {
+    pub conflicts: Conflicts,
+    /// Empty where counts do not matter, or all are one.
+    pub multiplicities: Vec<u64>,
+    /// A union. With no rule, every repair falsifies it.
+    pub rules: Vec<Conjunction>,
+}
+
+/// Each of `size` nodes' position in `nodes`, or `NONE`.
+pub(super) fn positions(nodes: &[u32], size: usize) -> Vec<u32> {
+    let mut local = vec![NONE; size];
+    (0..).zip(nodes).for_each(|(position, &node)| local[node as usize] = position);
+    local
+}
+
+impl Problem {
+    /// The instance with no reduction.
+    pub fn new(instance: &Instance, budget: &Budget) -> Result<Self> {
+        let matched = |rule: &crate::database::Rule| {
+            budget.check().map(|()| Conjunction::new(&instance.database, &rule.body, &rule.head))
+        };
+        let rules = || instance.query.iter().flat_map(|query| &query.rules).map(matched).collect::<Result<_>>();
+        let (conflicts, rules) = rayon::join(|| detect::conflicts(instance, budget), rules);
+        let problem = Self { conflicts: conflicts?, multiplicities: Vec::new(), rules: rules? };
+        budget.enter(Phase::Reducing);
+        Ok(problem)
+    }
+
+    pub fn len(&self) -> usize {
+        self.conflicts.nodes
+    }
+
+    pub fn nodes(&self) -> std::ops::Range<u32> {
+        0..self.len() as u32
+    }
+
+    pub fn multiplicity(&self, node: u32) -> u64 {
+        self.multiplicities.get(node as usize).copied().unwrap_or(1)
+    }
+
+    /// A measure of the problem as it is stored.
+    pub fn size(&self) -> usize {
+        let rows: usize = self.rules.iter().flat_map(|rule| &rule.atoms).map(|atom| atom.len()).sum();
+        self.len() + self.conflicts.classes.items().len() + self.conflicts.edges.items().len() + rows
+    }
+
+    /// Whether each node has a row in some atom.
+    pub fn matched(&self) -> Vec<bool> {
+        let mut is_matched = vec![false; self.len()];
+        self.rules
+            .iter()
+            .flat_map(|rule| &rule.atoms)
+            .flat_map(|atom| &atom.nodes)
+            .for_each(|&node| is_matched[node as usize] = true);
+        is_matched
+    }
+
+    pub fn without_query(&self) -> Self {
+        Self { conflicts: self.conflicts.clone(), multiplicities: self.multiplicities.clone(), rules: Vec::new() }
+    }
+
+    /// The problem on `nodes` alone, with the given rules.
+    pub fn part(
+        &self,
+        incidence: &Incidence<'_>,
+        nodes: &[u32],
+        local: impl Fn(u32) -> u32,
+        rules: Vec<Conjunction>,
+    ) -> Self {
+        let multiplicities = nodes.iter().filter_map(|&node| self.multiplicities.get(node as usize).copied()).collect();
+        Self { conflicts: incidence.induced(nodes, local), multiplicities, rules }
+    }
+
+    pub fn restricted(&self, incidence: &Incidence<'_>, nodes: &[u32]) -> Self {
+        let local = positions(nodes, self.len());
+        let local = |node: u32| local[node as usize];
+        self.part(incidence, nodes, local, self.rules.iter().map(|rule| rule.renamed(local)).collect())
+    }
+
+    /// Drops the facts that are in no repair. Gives the fact that each node now is.
+    pub fn drop_doomed(&mut self) -> Vec<u32> {
+        let mut is_doomed = vec![false; self.len()];
+        self.conflicts.edges.iter().filter(|edge| edge.len() == 1).for_each(|edge| is_doomed[edge[0] as usize] = true);
+        let kept: Vec<u32> = self.nodes().filter(|&node| !is_doomed[node as usize]).collect();
+        if kept.len() < self.len() {
+            *self = self.restricted(&self.conflicts.incidence(), &kept);
+        }
+        kept
+    }
+
+    /// Drops the rows that are in no solution for a simple reason, and the rules left without a row.
+    pub fn simplify_rules(&mut self, budget: &Budget) -> Result<()> {
+        for mut rule in std::mem::take(&mut self.rules) {
+            if rule.simplify(budget)? {
+                self.rules.push(rule);
+            }
+        }
+        Ok(())
+    }
+
+    /// Numbers the values by first appearance, where only equality matters, so that problems of one shape are equal.
+    pub fn anonymise(&mut self) {
+        for rule in
+            self.rules.iter_mut().filter(|rule| !rule.comparisons.iter().any(|comparison| comparison.1.is_order()))
+        {
+            let mut numbers: Map<Value, u32> = Map::default();
+            for value in rule.atoms.iter_mut().flat_map(|atom| &mut atom.values) {
+                let next = numbers.len() as u32;
+                *value = Value::anonymous(*numbers.entry(*value).or_insert(next));
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Cuts out the small Boolean problem of one answer, at a cost that follows its size and not the database's.
+
+use crate::base::{Lists, Map, NONE};
+use crate::cqa::conflicts::Incidence;
+use crate::cqa::matches::{Conjunction, Key, RowIndex};
+use crate::cqa::problem::Problem;
+use crate::database::{Dictionary, Term, Value};
+
+/// How far a problem extends around the nodes of an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::cqa) enum Reach {
+    /// Enough for deciding.
+    Neighbours,
+    /// Whole components of the conflicts, as counting needs.
+    Components,
+}
+
+/// Finds the rows of one atom from the answer and the rows of an earlier atom.
+struct Lookup {
+    atom: usize,
+    /// The positions in the answer that start the key.
+    from_answer: Vec<usize>,
+    /// The earlier atom, and its positions that end the key.
+    parent: Option<(usize, Vec<usize>)>,
+    index: RowIndex,
+}
+
+fn lookups(rule: &Conjunction) -> Vec<Lookup> {
+    let mut lookups: Vec<Lookup> = Vec::new();
+    let in_head = |atom: usize| -> (Vec<usize>, Vec<usize>) {
+        let place =
+            |(own, &variable)| Some((own, rule.head.iter().position(|&term| term == Term::Variable(variable))?));
+        rule.atoms[atom].variables.iter().enumerate().filter_map(place).unzip()
+    };
+    loop {
+        let parent_of = |atom: usize| {
+            lookups
+                .iter()
+                .map(|earlier| earlier.atom)
+                .find(|&earlier| !rule.atoms[atom].shared_with(&rule.atoms[earlier]).0.is_empty())
+        };
+        let open = (0..rule.atoms.len()).filter(|&atom| lookups.iter().all(|lookup| lookup.atom != atom));
+        let Some(atom) = open.max_by_key(|&atom| (parent_of(atom).is_some(), in_head(atom).0.len())) else {
+            return lookups;
+        };
+        let (matches, (mut key, from_answer)) = (&rule.atoms[atom], in_head(atom));
+        let parent = parent_of(atom).map(|parent| {
+            let (own, other) = matches.shared_with(&rule.atoms[parent]);
+            key.extend(own);
+            (parent, other)
+        });
+        lookups.push(Lookup { atom, from_answer, parent, index: RowIndex::new(matches, &key, matches.rows()) });
+    }
+}
+
+pub(in crate::cqa) struct Focus<'a> {
+    problem: &'a Problem,
+    dictionary: &'a Dictionary,
+    incidence: Incidence<'a>,
+    lookups: Vec<Vec<Lookup>>,
+    /// Each group's members that are alone in their class and have no other conflict.
+    /// Those without a row are alternatives of each other, so one stands in for all.
+    interchangeable: Lists,
+    interchangeable_total: Vec<u64>,
+    /// The other classes of each group.
+    others: Lists,
+}
+
+impl<'a> Focus<'a> {
+    pub fn new(problem: &'a Problem, dictionary: &'a Dictionary) -> Self {
+        let (conflicts, incidence) = (&problem.conflicts, problem.conflicts.incidence());
+        let (mut interchangeable, mut others, mut interchangeable_total) =
+            (Lists::default(), Lists::default(), Vec::new());
+        for group in conflicts.group_ids() {
+            let is_plain = |&(class, node): &(u32, u32)| {
+                conflicts.classes[class].len() == 1 && incidence.conflict_count(node) == 1
+            };
+            let total = conflicts
+                .members(group)
+                .filter(is_plain)
+                .try_fold(0u64, |total, member| total.checked_add(problem.multiplicity(member.1)));
+            let members = |wanted: bool| {
+                conflicts.members(group).filter(move |member| (total.is_some() && is_plain(member)) == wanted)
+            };
+            interchangeable.push(members(true).map(|member| member.1));
+            others.push(
+                members(false).filter(|&(class, node)| conflicts.classes[class][0] == node).map(|member| member.0),
+            );
+            interchangeable_total.push(total.unwrap_or(0));
+        }
+        Self {
+            problem,
+            dictionary,
+            lookups: problem.rules.iter().map(lookups).collect(),
+            incidence,
+            interchangeable,
+            interchangeable_total,
+            others,
+        }
+    }
+
+    /// The rule with the rows that can be reached from the answer.
+    fn narrowed(&self, rule: &Conjunction, lookups: &[Lookup], answer: &[Value]) -> Option<Conjunction> {
+        let mut atoms = vec![Default::default(); rule.atoms.len()];
+        let mut buckets = Vec::new();
+        for lookup in lookups {
+            let start: Key = lookup.from_answer.iter().map(|&position| answer[position]).collect();
+            buckets.clear();
+            match &lookup.parent {
+                None => buckets.extend(lookup.index.find(&start)),
+                Some((parent, positions)) => {
+                    let parent: &crate::cqa::matches::Matches = &atoms[*parent];
+                    let key = |row| start.iter().copied().chain(parent.key(row, positions)).collect::<Key>();
+                    buckets.extend(parent.rows().filter_map(|row| lookup.index.find(&key(row))));
+                }
+            }
+            buckets.sort_unstable();
+            buckets.dedup();
+            buckets.first()?;
+            atoms[lookup.atom] = rule.atoms[lookup.atom]
+                .select(buckets.iter().flat_map(|&bucket| &lookup.index.rows[bucket]).copied(), |node| node);
+        }
+        Conjunction { atoms, comparisons: rule.comparisons.clone(), head: rule.head.clone() }
+            .bound(answer, self.dictionary)
+    }
+
+    pub fn problem_of(&self, answer: &[Value], reach: Reach) -> Problem {
+        let mut rules: Vec<Conjunction> = self
+            .problem
+            .rules
+            .iter()
+            .zip(&self.lookups)
+            .filter_map(|(rule, lookups)| self.narrowed(rule, lookups, answer))
+            .collect();
+        let mut gathered = Gathered::default();
+        rules
+            .iter_mut()
+            .flat_map(|rule| &mut rule.atoms)
+            .flat_map(|atom| &mut atom.nodes)
+            .for_each(|node| *node = gathered.add(*node));
+        let (with_rows, mut stand_ins) = (gathered.nodes.len(), Vec::new());
+        // For each group that is reached, the class that is left out so far: a node's own class holds no neighbour.
+        let mut left_out: Map<u32, u32> = Map::default();
+        let mut next = 0;
+        while next < if reach == Reach::Neighbours { with_rows } else { gathered.nodes.len() } {
+            let node = gathered.nodes[next];
+            next += 1;
+            for &other in self.incidence.edges_of[node].iter().flat_map(|&edge| &self.problem.conflicts.edges[edge]) {
+                gathered.add(other);
+            }
+            for &class in &self.incidence.classes_of[node] {
+                let group = self.incidence.group_of[class as usize];
+                let mut add_class = |class: u32| {
+                    self.problem.conflicts.classes[class].iter().for_each(|&other| _ = gathered.add(other))
+                };
+                if let Some(missing) = left_out.get_mut(&group) {
+                    if ![class, NONE].contains(missing) {
+                        add_class(std::mem::replace(missing, NONE));
+                    }
+                    continue;
+                }
+                let own = if reach == Reach::Neighbours { class } else { NONE };
+                left_out.insert(group, own);
+                self.others[group].iter().copied().filter(|&other| other != own).for_each(add_class);
+                if let Some(&free) =
+                    self.interchangeable[group].iter().find(|other| !gathered.local.contains_key(*other))
+                {
+                    stand_ins.push((group, gathered.add(free)));
+                }
+            }
+        }
+        let mut part = self.problem.part(
+            &self.incidence,
+            &gathered.nodes,
+            |node| gathered.local.get(&node).copied().unwrap_or(NONE),
+            rules,
+        );
+        part.multiplicities = if reach == Reach::Components {
+            self.multiplicities(&gathered.nodes, with_rows, &stand_ins)
+        } else {
+            Vec::new()
+        };
+        part
+    }
+
+    /// A stand-in counts for every interchangeable member of its group that has no row.
+    fn multiplicities(&self, nodes: &[u32], with_rows: usize, stand_ins: &[(u32, u32)]) -> Vec<u64> {
+        let mut multiplicities: Vec<u64> = nodes.iter().map(|&node| self.problem.multiplicity(node)).collect();
+        let stand_in_of: Map<u32, u32> = stand_ins.iter().copied().collect();
+        stand_ins
+            .iter()
+            .for_each(|&(group, own)| multiplicities[own as usize] = self.interchangeable_total[group as usize]);
+        for &node in nodes[..with_rows].iter().filter(|&&node| self.incidence.conflict_count(node) == 1) {
+            if let [class] = self.incidence.classes_of[node]
+                && self.problem.conflicts.classes[class].len() == 1
+                && let Some(&stand_in) = stand_in_of.get(&self.incidence.group_of[class as usize])
+            {
+                multiplicities[stand_in as usize] -= self.problem.multiplicity(node);
+            }
+        }
+        multiplicities
+    }
+}
+
+#[derive(Default)]
+struct Gathered {
+    nodes: Vec<u32>,
+    local: Map<u32, u32>,
+}
+
+impl Gathered {
+    fn add(&mut self, node: u32) -> u32 {
+        *self.local.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() as u32 - 1
+        })
+    }
+}

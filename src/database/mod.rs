@@ -1,0 +1,18 @@
+//! Values, tables, constraints and queries, and the readers of their files.
+
+mod instance;
+mod load;
+mod names;
+mod read;
+mod rule;
+mod store;
+mod table;
+mod value;
+mod write;
+
+pub use instance::{Instance, InstanceBuilder};
+pub(crate) use rule::{Atom, Body, Constraint, ConstraintKind, Query, Rule, Term};
+pub(crate) use store::Database;
+pub(crate) use table::Table;
+pub(crate) use value::{Dictionary, Value};
+pub(crate) use write::{csv_text, repair_as_csv};

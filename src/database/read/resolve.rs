@@ -1,0 +1,214 @@
+//! Gives the statements of a `.cqa` file their meaning in a database.
+
+use super::draft::{Draft, Operand};
+use super::statement::{Application, Condition, Statement};
+use crate::base::{Error, Map, Result, counted};
+use crate::database::table::Origin;
+use crate::database::{Constraint, ConstraintKind, Database, Query, Rule, Table};
+use crate::syntax::Source;
+use crate::syntax::literal::Word;
+use crate::syntax::token::Comparator;
+
+pub(crate) struct Resolver<'a> {
+    pub source: &'a Source,
+    pub database: &'a mut Database,
+    pub warnings: &'a mut Vec<String>,
+}
+
+/// The query so far, and the name of its head.
+pub(crate) type NamedQuery = Option<(String, Query)>;
+
+impl Resolver<'_> {
+    fn at<T>(&self, span: &str, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.at(self.source.place(span)))
+    }
+
+    fn table(&self, name: &Word<'_>) -> Result<usize> {
+        self.at(name.span, self.database.find_table(&name.text, false))
+    }
+
+    fn column(&self, table: usize, name: &Word<'_>) -> Result<usize> {
+        self.at(name.span, self.database.tables[table].column(&name.text, name.is_quoted()))
+    }
+
+    fn columns(&self, table: usize, names: &[Word<'_>]) -> Result<Vec<usize>> {
+        names.iter().map(|name| self.column(table, name)).collect()
+    }
+
+    fn check_arity(&self, table: usize, atom: &Application<'_>) -> Result<()> {
+        let Table { name, arity, .. } = &self.database.tables[table];
+        if *arity == atom.arguments.len() {
+            return Ok(());
+        }
+        Err(self.source.error(
+            atom.relation.span,
+            format!("`{name}` has {}, but {} here", counted(arity, "column"), atom.arguments.len()),
+        ))
+    }
+
+    pub fn declare(&mut self, name: &Word<'_>, columns: &[Word<'_>]) -> Result<()> {
+        if let Some((_, repeat)) = columns
+            .iter()
+            .enumerate()
+            .find(|(index, column)| columns[..*index].iter().any(|other| other.text == column.text))
+        {
+            return Err(self.source.error(repeat.span, format!("the column `{}` is named twice", repeat.text)));
+        }
+        let table =
+            Table::new(&name.text, columns.len(), columns.iter().map(|column| column.text.to_string()).collect());
+        let added = self.database.add_table(table);
+        self.at(name.span, added)
+    }
+
+    pub fn add_fact(&mut self, fact: &Application<'_>, origin: Origin) -> Result<()> {
+        for argument in &fact.arguments {
+            if let Some(column) = &argument.column {
+                return Err(self
+                    .source
+                    .error(column.span, "a fact gives all its values in order, without column names"));
+            }
+            if argument.term.is_variable() {
+                let error = self.source.error(
+                    argument.term.span,
+                    format!("`{}` reads as a variable, and a fact has none", argument.term.text),
+                );
+                return Err(error.with_help(format!("write \"{}\" in quotes", argument.term.text)));
+            }
+        }
+        let table = self.database.table_for(&fact.relation.text, fact.arguments.len());
+        self.check_arity(table, fact)?;
+        let Database { tables, dictionary, .. } = self.database;
+        tables[table].push(fact.arguments.iter().map(|argument| &*argument.term.text), origin, dictionary);
+        Ok(())
+    }
+
+    pub fn keep_as_text(&mut self, relation: &Word<'_>, columns: &[Word<'_>]) -> Result<()> {
+        let table = self.table(relation)?;
+        for column in self.columns(table, columns)? {
+            self.database.tables[table].keep_as_text(column, &mut self.database.dictionary);
+        }
+        Ok(())
+    }
+
+    /// `None` if the statement is no constraint.
+    pub fn constraint(&mut self, text: &str, statement: &Statement<'_>) -> Result<Option<Constraint>> {
+        let kind = match statement {
+            Statement::Key { relation, columns } => {
+                let table = self.table(relation)?;
+                ConstraintKind::Key { table, columns: self.columns(table, columns)? }
+            }
+            Statement::Dependency { relation, from, to } => {
+                let table = self.table(relation)?;
+                ConstraintKind::Dependency { table, from: self.columns(table, from)?, to: self.columns(table, to)? }
+            }
+            Statement::Denial(body) => ConstraintKind::Denial(self.rule(text, &[], body)?.body),
+            _ => return Ok(None),
+        };
+        Ok(Some(Constraint { kind, text: text.split_whitespace().collect::<Vec<_>>().join(" ") }))
+    }
+
+    pub fn add_rule(
+        &mut self,
+        query: &mut NamedQuery,
+        text: &str,
+        head: &Application<'_>,
+        body: &[Condition<'_>],
+    ) -> Result<()> {
+        let terms: Vec<&Word<'_>> = head.arguments.iter().map(|argument| &argument.term).collect();
+        let rule = self.rule(text, &terms, body)?;
+        let columns = head
+            .arguments
+            .iter()
+            .map(|argument| argument.column.as_ref().unwrap_or(&argument.term).text.to_string())
+            .collect();
+        let (name, query) =
+            query.get_or_insert_with(|| (head.relation.text.to_string(), Query { columns, rules: Vec::new() }));
+        if *name != head.relation.text || query.columns.len() != terms.len() {
+            let earlier = format!("`{name}` with {}", counted(query.columns.len(), "argument"));
+            let error =
+                self.source.error(head.relation.span, format!("this head differs from the earlier one, {earlier}"));
+            return Err(error.with_help("all rules share one head and form a union"));
+        }
+        query.rules.push(rule);
+        Ok(())
+    }
+
+    fn rule(&mut self, text: &str, head: &[&Word<'_>], body: &[Condition<'_>]) -> Result<Rule> {
+        let mut draft = Draft::default();
+        let mut variables: Map<&str, Operand> = Map::default();
+        for atom in
+            body.iter().filter_map(|condition| if let Condition::Atom(atom) = condition { Some(atom) } else { None })
+        {
+            let table = self.table(&atom.relation)?;
+            let index = self.at(atom.relation.span, draft.add_atom(table))?;
+            for (column, term) in self.placed_terms(table, atom)?.into_iter().filter(|(_, term)| term.span != "_") {
+                let cell = draft.cell(index, column);
+                match variables.get(term.span) {
+                    None if term.is_variable() => _ = variables.insert(term.span, cell),
+                    earlier => {
+                        let other = earlier.cloned().unwrap_or_else(|| Operand::Constant(term.text.to_string()));
+                        draft.comparisons.push((cell, Comparator::Equal, other));
+                    }
+                }
+            }
+        }
+        if draft.tables.is_empty() {
+            return Err(self.source.error(text, "a rule needs at least one atom"));
+        }
+        let comparisons = body.iter().filter_map(|condition| match condition {
+            Condition::Comparison(left, comparator, right) => Some((left, *comparator, right)),
+            Condition::Atom(_) => None,
+        });
+        bind_by_equality(
+            comparisons.clone().filter(|comparison| comparison.1 == Comparator::Equal).map(|(a, _, b)| [a, b]),
+            &mut variables,
+        );
+        let operand = |term: &Word<'_>| operand_of(term, &variables).ok_or_else(|| self.unbound(term));
+        for (left, comparator, right) in comparisons {
+            draft.comparisons.push((operand(left)?, comparator, operand(right)?));
+        }
+        draft.head = head.iter().map(|term| operand(term)).collect::<Result<_>>()?;
+        let rule = draft.finish(self.database, self.warnings);
+        self.at(text, rule)
+    }
+
+    fn unbound(&self, variable: &Word<'_>) -> Error {
+        let error = self
+            .source
+            .error(variable.span, format!("the variable `{}` is unbound: it is in no atom of the body", variable.span));
+        error.with_help("a value that starts with a capital goes in quotes")
+    }
+
+    fn placed_terms<'t, 's>(&self, table: usize, atom: &'t Application<'s>) -> Result<Vec<(usize, &'t Word<'s>)>> {
+        if atom.arguments.iter().all(|argument| argument.column.is_none()) {
+            self.check_arity(table, atom)?;
+            return Ok(atom.arguments.iter().map(|argument| &argument.term).enumerate().collect());
+        }
+        let place = |argument: &'t super::statement::Argument<'s>| match &argument.column {
+            Some(column) => Ok((self.column(table, column)?, &argument.term)),
+            None => {
+                Err(self.source.error(argument.term.span, "name the column of every argument of an atom, or of none"))
+            }
+        };
+        atom.arguments.iter().map(place).collect()
+    }
+}
+
+fn operand_of(term: &Word<'_>, variables: &Map<&str, Operand>) -> Option<Operand> {
+    if term.is_variable() { variables.get(term.span).cloned() } else { Some(Operand::Constant(term.text.to_string())) }
+}
+
+/// `X = Y` and `X = 3` bind `X`, even where it is in no atom.
+fn bind_by_equality<'t, 's: 't>(
+    equalities: impl Iterator<Item = [&'t Word<'s>; 2]> + Clone,
+    variables: &mut Map<&'s str, Operand>,
+) {
+    let both_ways = equalities.flat_map(|[a, b]| [[a, b], [b, a]]);
+    while let Some((name, operand)) = both_ways.clone().find_map(|[open, known]| {
+        (open.span != "_" && operand_of(open, variables).is_none())
+            .then_some(open.span)
+            .zip(operand_of(known, variables))
+    }) {
+        variables.insert(name, operand);
+    }
+}

@@ -1,0 +1,235 @@
+//! The columns and conditions of one SELECT.
+
+use sqlparser::ast::{BinaryOperator, Expr, Ident, InTarget, Spanned, UnaryOperator, Value};
+use sqlparser::tokenizer::Span;
+
+use super::draft::{Comparison, Draft, Operand};
+use super::sql::text_at;
+use crate::base::{Error, Result, grouped_digits, suggestion};
+use crate::database::{Database, Table, names};
+use crate::syntax::Source;
+use crate::syntax::token::Comparator;
+
+const MAX_CASES: usize = 10_000;
+
+/// A condition in disjunctive normal form.
+pub(super) type Cases = Vec<Vec<Comparison>>;
+
+pub(super) fn unsupported(source: &Source, span: Span, what: &str) -> Error {
+    source
+        .error(text_at(source, span), format!("{what} is not supported"))
+        .with_help("a query may use SELECT, inner joins, WHERE with AND, OR, IN, BETWEEN and comparisons, and UNION")
+}
+
+fn check_size(cases: usize) -> Result<()> {
+    if cases <= MAX_CASES {
+        Ok(())
+    } else {
+        Err(Error::input(format!("the condition has more than {} alternatives", grouped_digits(MAX_CASES))))
+    }
+}
+
+pub(super) fn conjoin(left: &Cases, right: &Cases) -> Result<Cases> {
+    check_size(left.len() * right.len())?;
+    Ok(left.iter().flat_map(|first| right.iter().map(move |second| [&first[..], second].concat())).collect())
+}
+
+/// One table of the FROM clause.
+pub(super) struct Range {
+    pub alias: String,
+    pub table: usize,
+    /// Columns that USING or NATURAL made one with an earlier table's.
+    pub merged: Vec<usize>,
+}
+
+pub(super) struct Scope<'a> {
+    source: &'a Source,
+    database: &'a Database,
+    /// One for each atom of the draft.
+    pub ranges: Vec<Range>,
+    pub draft: Draft,
+}
+
+/// A table without column names still has `column1`, `column2`, ...
+fn column_of(table: &Table, name: &str) -> Result<usize> {
+    let known: Vec<String> = (0..table.arity).map(|column| table.column_name(column)).collect();
+    names::find(name, known.iter().map(String::as_str), true, "column")
+}
+
+/// A numeric literal as a plain decimal, which is what the value rules take for a number.
+fn plain_decimal(literal: &str) -> Option<String> {
+    let (whole, fraction) = literal.split_once('.').unwrap_or((literal, ""));
+    let is_plain = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    is_plain.then(|| match (whole, fraction) {
+        ("", _) => format!("0.{fraction}"),
+        (_, "") => whole.to_string(),
+        _ => literal.to_string(),
+    })
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(source: &'a Source, database: &'a Database) -> Self {
+        Self { source, database, ranges: Vec::new(), draft: Draft::default() }
+    }
+
+    pub fn locate(&self, error: Error, span: Span) -> Error {
+        error.at(self.source.place(text_at(self.source, span)))
+    }
+
+    fn table(&self, range: usize) -> &'a Table {
+        &self.database.tables[self.ranges[range].table]
+    }
+
+    pub fn range(&self, alias: &Ident) -> Result<usize> {
+        names::find(&alias.value, self.ranges.iter().map(|range| &*range.alias), true, "table")
+            .map_err(|error| self.locate(error, alias.span))
+    }
+
+    /// The one range among `ranges` that has the column, and its position there.
+    fn owner(&self, ranges: std::ops::Range<usize>, name: &str) -> Result<(usize, usize)> {
+        let mut owners = Vec::new();
+        for range in ranges.clone() {
+            let table = self.table(range);
+            if (0..table.arity).any(|column| names::loosely(&table.column_name(column)) == names::loosely(name)) {
+                owners.extend(
+                    Some((range, column_of(table, name)?))
+                        .filter(|found| !self.ranges[range].merged.contains(&found.1)),
+                );
+            }
+        }
+        match owners[..] {
+            [only] => Ok(only),
+            [] => {
+                let known = ranges.flat_map(|range| &self.table(range).columns).map(String::as_str);
+                let help = suggestion(name, known).map_or(String::new(), |nearest| nearest + "; ")
+                    + "a text value goes in single quotes";
+                Err(Error::input(format!("unknown column `{name}`")).with_help(help))
+            }
+            [first, second, ..] => {
+                let (first, second) = (&self.ranges[first.0].alias, &self.ranges[second.0].alias);
+                Err(Error::input(format!("the column `{name}` is ambiguous: it is in `{first}` and in `{second}`")))
+            }
+        }
+    }
+
+    /// The columns of the last range that a range from `first` on has too.
+    pub fn shared_columns(&self, first: usize) -> Vec<String> {
+        let last = self.ranges.len() - 1;
+        let own = (0..self.table(last).arity).map(|column| self.table(last).column_name(column));
+        own.filter(|name| (first..last).any(|range| column_of(self.table(range), name).is_ok())).collect()
+    }
+
+    /// Makes a column of the last range one with its namesake before it, and gives both.
+    pub fn merge_column(&mut self, first: usize, name: &str) -> Result<[Operand; 2]> {
+        let last = self.ranges.len() - 1;
+        let (left, right) = (self.owner(first..last, name)?, self.owner(last..last + 1, name)?);
+        self.ranges[last].merged.push(right.1);
+        Ok([left, right].map(|(range, column)| self.draft.cell(range, column)))
+    }
+
+    pub fn project_all(&mut self, range: usize, with_merged: bool, columns: &mut Vec<String>) {
+        for column in
+            (0..self.table(range).arity).filter(|column| with_merged || !self.ranges[range].merged.contains(column))
+        {
+            let cell = self.draft.cell(range, column);
+            self.draft.head.push(cell);
+            columns.push(self.database.tables[self.ranges[range].table].column_name(column));
+        }
+    }
+
+    pub fn operand(&mut self, expression: &Expr) -> Result<Operand> {
+        let constant = match expression {
+            Expr::Nested(inner) => return self.operand(inner),
+            Expr::Identifier(name) => {
+                let (range, column) =
+                    self.owner(0..self.ranges.len(), &name.value).map_err(|error| self.locate(error, name.span))?;
+                return Ok(self.draft.cell(range, column));
+            }
+            Expr::CompoundIdentifier(parts) if parts.len() == 2 => {
+                let range = self.range(&parts[0])?;
+                let column =
+                    column_of(self.table(range), &parts[1].value).map_err(|error| self.locate(error, parts[1].span))?;
+                return Ok(self.draft.cell(range, column));
+            }
+            Expr::Value(literal) => match &literal.value {
+                Value::Number(digits, false) => plain_decimal(digits),
+                Value::SingleQuotedString(text) => Some(text.clone()),
+                Value::Null => Some(String::new()),
+                _ => None,
+            },
+            Expr::UnaryOp { op: sign @ (UnaryOperator::Minus | UnaryOperator::Plus), expr } => match &**expr {
+                Expr::Value(sqlparser::ast::ValueWithSpan { value: Value::Number(digits, false), .. }) => {
+                    plain_decimal(digits)
+                        .map(|digits| if *sign == UnaryOperator::Minus { format!("-{digits}") } else { digits })
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        constant.map(Operand::Constant).ok_or_else(|| self.refuse(expression))
+    }
+
+    fn compare(&mut self, left: &Expr, comparator: Comparator, right: &Expr) -> Result<Comparison> {
+        Ok((self.operand(left)?, comparator, self.operand(right)?))
+    }
+
+    pub fn cases(&mut self, condition: &Expr) -> Result<Cases> {
+        let cases = match condition {
+            Expr::Nested(inner) => self.cases(inner)?,
+            Expr::BinaryOp { left, op: BinaryOperator::And, right } => {
+                conjoin(&self.cases(left)?, &self.cases(right)?).map_err(|error| self.locate(error, right.span()))?
+            }
+            Expr::BinaryOp { left, op: BinaryOperator::Or, right } => {
+                let mut cases = self.cases(left)?;
+                cases.extend(self.cases(right)?);
+                cases
+            }
+            Expr::BinaryOp { left, op, right } => {
+                let comparator = match op {
+                    BinaryOperator::Eq => Comparator::Equal,
+                    BinaryOperator::NotEq => Comparator::Unequal,
+                    BinaryOperator::Lt => Comparator::Less,
+                    BinaryOperator::LtEq => Comparator::AtMost,
+                    BinaryOperator::Gt => Comparator::Greater,
+                    BinaryOperator::GtEq => Comparator::AtLeast,
+                    _ => return Err(self.refuse(condition)),
+                };
+                vec![vec![self.compare(left, comparator, right)?]]
+            }
+            Expr::In { expr, target: InTarget::List(list), negated: false, .. } => {
+                list.iter().map(|item| Ok(vec![self.compare(expr, Comparator::Equal, item)?])).collect::<Result<_>>()?
+            }
+            Expr::Between { expr, negated: false, low, high } => {
+                vec![vec![self.compare(expr, Comparator::AtLeast, low)?, self.compare(expr, Comparator::AtMost, high)?]]
+            }
+            // Only null differs from itself.
+            Expr::IsNotNull(inner) => vec![vec![self.compare(inner, Comparator::Equal, inner)?]],
+            Expr::Value(sqlparser::ast::ValueWithSpan { value: Value::Boolean(value), .. }) => {
+                vec![Vec::new(); usize::from(*value)]
+            }
+            _ => return Err(self.refuse(condition)),
+        };
+        check_size(cases.len()).map_err(|error| self.locate(error, condition.span()))?;
+        Ok(cases)
+    }
+
+    fn refuse(&self, expression: &Expr) -> Error {
+        let what = match expression {
+            Expr::Function(function) => {
+                format!("the aggregate or function {}", function.name.to_string().to_uppercase())
+            }
+            Expr::UnaryOp { op: UnaryOperator::Not, .. } => "negation (NOT)".to_string(),
+            Expr::In { negated: true, .. } => "negation (NOT IN)".to_string(),
+            Expr::Between { negated: true, .. } => "negation (NOT BETWEEN)".to_string(),
+            Expr::Exists { negated: true, .. } => "negation (NOT EXISTS)".to_string(),
+            Expr::Exists { .. } => "a subquery (EXISTS)".to_string(),
+            Expr::Subquery(_) | Expr::In { .. } => "a subquery".to_string(),
+            Expr::IsNull(_) => "IS NULL".to_string(),
+            Expr::Like { .. } | Expr::ILike { .. } => "LIKE".to_string(),
+            Expr::Case { .. } => "CASE".to_string(),
+            Expr::BinaryOp { op, .. } => format!("the operator {op} in this place"),
+            other => format!("`{other}` in this place"),
+        };
+        unsupported(self.source, expression.span(), &what)
+    }
+}

@@ -1,0 +1,56 @@
+//! Constraints and queries, with their names resolved.
+
+use super::Value;
+use crate::syntax::token::Comparator;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Variable(u32),
+    Constant(Value),
+}
+
+/// Columns that are not listed may hold anything. Those that are listed may not be null.
+#[derive(Clone, Debug)]
+pub(crate) struct Atom {
+    pub table: usize,
+    /// Sorted by column.
+    pub terms: Vec<(usize, Term)>,
+}
+
+/// A conjunction. Every variable occurs in an atom, and equalities are already substituted.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Body {
+    pub atoms: Vec<Atom>,
+    pub comparisons: Vec<(Term, Comparator, Term)>,
+    /// Whether the atoms must match different facts.
+    pub is_distinct: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub head: Vec<Term>,
+    /// For each term of the head, a table and column that spell its values.
+    pub sources: Vec<Option<(usize, usize)>>,
+    pub body: Body,
+}
+
+/// A union of rules. With no column it is Boolean.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub columns: Vec<String>,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ConstraintKind {
+    Key { table: usize, columns: Vec<usize> },
+    Dependency { table: usize, from: Vec<usize>, to: Vec<usize> },
+    Denial(Body),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub kind: ConstraintKind,
+    /// As it was written.
+    pub text: String,
+}

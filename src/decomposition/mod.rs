@@ -1,0 +1,20 @@
+//! Tree decompositions: finding, validating, and making them nice.
+
+mod bitgraph;
+mod eliminator;
+mod greedy;
+mod improve;
+mod kernel;
+mod nice;
+mod pace;
+mod search;
+mod sweep;
+mod tree;
+mod validate;
+
+pub(crate) use nice::{Nice, Operation};
+pub(crate) use pace::{read_td, write_td};
+pub(crate) use search::{Effort, decompose};
+pub(crate) use tree::TreeDecomposition;
+#[cfg(test)]
+pub(crate) use validate::validate;

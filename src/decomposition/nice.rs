@@ -1,0 +1,167 @@
+//! The nice form of a decomposition, as a program for a stack of tables.
+//!
+//! Running it is a loop, however deep the tree. Each vertex has one *slot*,
+//! distinct within every bag; tables name slots, never vertices.
+
+use super::TreeDecomposition;
+use crate::base::{Budget, Lists, NONE, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    /// Pushes the table of the empty bag.
+    Leaf,
+    Introduce(u32),
+    Forget(u32),
+    /// Replaces the top two tables, which have the same bag, by one.
+    Join,
+}
+
+/// Running all operations leaves one table, with an empty bag.
+#[derive(Clone, Debug)]
+pub(crate) struct Nice {
+    pub operations: Vec<Operation>,
+    pub slot_of: Vec<u32>,
+    /// The size of the largest bag.
+    pub slots: usize,
+}
+
+enum Task {
+    Visit(u32),
+    Emit(Operation),
+}
+
+impl Nice {
+    /// Keeps the roots of `tree`.
+    pub fn new(tree: &TreeDecomposition, vertices: usize, budget: &Budget) -> Result<Self> {
+        budget.note_bag(tree.bags.longest());
+        let children = tree.children();
+        let top_down = tree.top_down(&children);
+        let separators: Lists = (0..tree.len() as u32).map(|bag| tree.separator(bag)).collect();
+        let planner = Planner { separators: &separators, budget, sizes: subtree_sums(tree, &top_down, |_| 1.0) };
+        let mut operations = Vec::with_capacity(3 * vertices);
+        let (mut pending, mut plan) = (Vec::new(), Vec::new());
+        planner.combine(&[], &tree.roots().collect::<Vec<_>>(), &mut plan)?;
+        loop {
+            budget.tick(operations.len())?;
+            pending.extend(plan.drain(..).rev());
+            match pending.pop() {
+                Some(Task::Emit(operation)) => operations.push(operation),
+                Some(Task::Visit(bag)) => {
+                    planner.combine(&tree.bags[bag], &children[bag], &mut plan)?;
+                    plan.extend(tree.forgotten(bag).map(|vertex| Task::Emit(Operation::Forget(vertex))));
+                }
+                None => break,
+            }
+        }
+        Ok(Self {
+            operations,
+            slot_of: assign_slots(tree, &top_down, &separators, vertices),
+            slots: tree.bags.longest(),
+        })
+    }
+}
+
+struct Planner<'a> {
+    separators: &'a Lists,
+    budget: &'a Budget,
+    sizes: Vec<f64>,
+}
+
+impl Planner<'_> {
+    /// Plans the table of `bag` from its children. Joins happen at the smallest
+    /// bag that allows them, and among equals in a balanced tree, which keeps
+    /// the multiplication of huge counts near-linear.
+    fn combine(&self, bag: &[u32], children: &[u32], plan: &mut Vec<Task>) -> Result<()> {
+        let introduce = |plan: &mut Vec<Task>, wanted: &[u32], present: &[u32]| {
+            let missing = wanted.iter().filter(|vertex| present.binary_search(vertex).is_err());
+            plan.extend(missing.map(|&vertex| Task::Emit(Operation::Introduce(vertex))));
+        };
+        if let [only] = *children {
+            plan.push(Task::Visit(only));
+            introduce(plan, bag, &self.separators[only]);
+            return Ok(());
+        }
+        let size = |child: u32| self.sizes[child as usize];
+        let mut sorted = children.to_vec();
+        sorted.sort_by(|&a, &b| self.separators[a].cmp(&self.separators[b]).then(size(b).total_cmp(&size(a))));
+        let mut groups: Vec<&[u32]> = sorted.chunk_by(|&a, &b| self.separators[a] == self.separators[b]).collect();
+        // The largest subtree goes first, so that few tables wait on the stack.
+        groups.sort_by(|a, b| size(b[0]).total_cmp(&size(a[0])));
+        let mut present: Vec<u32> = Vec::new();
+        for (index, group) in groups.iter().enumerate() {
+            self.budget.check()?;
+            let own = &self.separators[group[0]];
+            if index > 0 {
+                introduce(plan, own, &present);
+            }
+            let joins = |count: u32| (0..count).map(|_| Task::Emit(Operation::Join));
+            for (done, &child) in (1u32..).zip(*group) {
+                plan.push(Task::Visit(child));
+                plan.extend(joins(done.trailing_zeros()));
+            }
+            plan.extend(joins(group.len().count_ones() - 1));
+            introduce(plan, &present, own);
+            plan.extend(joins(u32::from(index > 0)));
+            present.extend(own);
+            present.sort_unstable();
+            present.dedup();
+        }
+        if groups.is_empty() {
+            plan.push(Task::Emit(Operation::Leaf));
+        }
+        introduce(plan, bag, &present);
+        Ok(())
+    }
+}
+
+fn subtree_sums(tree: &TreeDecomposition, top_down: &[u32], weight: impl Fn(u32) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; tree.len()];
+    for &bag in top_down.iter().rev() {
+        sums[bag as usize] += weight(bag);
+        if tree.parent[bag as usize] != NONE {
+            sums[tree.parent[bag as usize] as usize] += sums[bag as usize];
+        }
+    }
+    sums
+}
+
+fn assign_slots(tree: &TreeDecomposition, top_down: &[u32], separators: &Lists, vertices: usize) -> Vec<u32> {
+    let mut slot_of = vec![NONE; vertices];
+    let mut taken_in = vec![NONE; tree.bags.longest()];
+    for &bag in top_down {
+        separators[bag].iter().for_each(|&vertex| taken_in[slot_of[vertex as usize] as usize] = bag);
+        let free = (0..).zip(&taken_in).filter(|&(_, &taker)| taker != bag);
+        tree.forgotten(bag).zip(free).for_each(|(vertex, (slot, _))| slot_of[vertex as usize] = slot);
+    }
+    slot_of
+}
+
+/// With fewer leaves than this, a tree of moderate size is run from one end:
+/// a root in the middle would add a join of two full tables.
+const BRANCHING_LEAVES: usize = 8;
+const MODERATE_BAGS: f64 = 20_000.0;
+
+impl TreeDecomposition {
+    /// The same bags, rooted so that threads can share the work.
+    pub fn rooted_for_evaluation(&self) -> Self {
+        let (children, neighbours) = (self.children(), self.neighbours());
+        let top_down = self.top_down(&children);
+        let costs = subtree_sums(self, &top_down, |bag| super::tree::rows(2.0, self.bags[bag].len()));
+        let sizes = subtree_sums(self, &top_down, |_| 1.0);
+        let leaves = subtree_sums(self, &top_down, |bag| f64::from(neighbours[bag].len() <= 1));
+        let better_root = |root: u32| {
+            let is_path_like = leaves[root as usize] < BRANCHING_LEAVES as f64 && sizes[root as usize] < MODERATE_BAGS;
+            let least = if is_path_like { 0.0 } else { costs[root as usize] / 2.0 };
+            let mut bag = root;
+            while let Some(&child) =
+                children[bag].iter().max_by(|&&a, &&b| costs[a as usize].total_cmp(&costs[b as usize]))
+                && costs[child as usize] > least
+                && !(is_path_like && neighbours[bag].len() <= 1)
+            {
+                bag = child;
+            }
+            bag
+        };
+        Self::from_forest(self.bags.clone(), &neighbours, self.roots().map(better_root))
+    }
+}

@@ -1,0 +1,60 @@
+//! An elimination order that sweeps a connected graph from one end.
+//!
+//! On long graphs such as grids and roads this beats min-fill, which starts
+//! everywhere at once and pays where its fronts meet. It also needs no joins.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::base::NONE;
+use crate::structure::Graph;
+
+/// Distances from `start`, and the last vertex reached.
+fn distances(graph: &Graph, start: u32) -> (Vec<u32>, u32) {
+    let mut distance = vec![NONE; graph.len()];
+    distance[start as usize] = 0;
+    let mut queue = vec![start];
+    let mut next = 0;
+    while let Some(&vertex) = queue.get(next) {
+        next += 1;
+        for &other in graph.neighbours(vertex) {
+            if distance[other as usize] == NONE {
+                distance[other as usize] = distance[vertex as usize] + 1;
+                queue.push(other);
+            }
+        }
+    }
+    (distance, queue[next - 1])
+}
+
+/// Always eliminates the vertex of the front that adds the fewest others to it.
+/// Gives up when a bag would exceed `largest_bag`.
+pub(super) fn order(graph: &Graph, from: u32, largest_bag: usize) -> Option<Vec<u32>> {
+    let start = distances(graph, from).1;
+    let distance = distances(graph, start).0;
+    let mut unreached: Vec<u32> = graph.vertices().map(|vertex| graph.neighbours(vertex).len() as u32).collect();
+    let (mut is_reached, mut is_eliminated) = (vec![false; graph.len()], vec![false; graph.len()]);
+    let (mut order, mut reached_count) = (Vec::new(), 0);
+    let mut queue = BinaryHeap::from([Reverse((0, 0, start))]);
+    while let Some(Reverse((_, _, vertex))) = queue.pop() {
+        if std::mem::replace(&mut is_eliminated[vertex as usize], true) {
+            continue;
+        }
+        for &entering in graph.neighbours(vertex).iter().chain([&vertex]) {
+            if std::mem::replace(&mut is_reached[entering as usize], true) {
+                continue;
+            }
+            reached_count += 1;
+            graph.neighbours(entering).iter().for_each(|&other| unreached[other as usize] -= 1);
+            let waiting = graph.neighbours(entering).iter().chain([&entering]).map(|&other| other as usize);
+            for other in waiting.filter(|&other| is_reached[other] && !is_eliminated[other]) {
+                queue.push(Reverse((unreached[other], distance[other], other as u32)));
+            }
+        }
+        if reached_count - order.len() > largest_bag {
+            return None;
+        }
+        order.push(vertex);
+    }
+    Some(order)
+}

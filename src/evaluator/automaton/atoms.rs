@@ -1,0 +1,125 @@
+//! The small automata of atomic formulas.
+//!
+//! | atom | payload |
+//! |---|---|
+//! | `x in X`, `x = y`, `X subset Y`, `X = Y` | none |
+//! | `R(x, y, ...)` | the slot of each argument, or `NOT_SEEN` |
+//! | `card(X)` | how many members are forgotten, then the slots of the others |
+//! | `connected`, `forest` | see `graph_atoms` |
+
+use std::cmp::Ordering;
+
+use super::graph_atoms::Components;
+use super::{NOT_SEEN, Payload};
+use crate::evaluator::tables::Context;
+use crate::logic::{Atom, CardTest, Var};
+
+pub(super) enum Verdict {
+    Decided(bool),
+    Open(Payload),
+}
+
+fn is_set(bits: u64, variable: Var) -> bool {
+    bits >> variable.0 & 1 == 1
+}
+
+pub(super) fn start(atom: &Atom) -> Verdict {
+    match atom {
+        Atom::Relation(_, arguments) => Verdict::Open(Payload::from_elem(NOT_SEEN, arguments.len())),
+        Atom::Card(_, test) => card(*test, Payload::from_slice(&[0])),
+        Atom::Connected(..) | Atom::Forest(..) => Components::default().into_verdict(),
+        _ => Verdict::Open(Payload::new()),
+    }
+}
+
+/// The outcome where it needs no payload: a truth value, or `Some(None)` for no change.
+#[inline]
+pub(super) fn introduce_stateless(atom: &Atom, bits: u64) -> Option<Option<bool>> {
+    match *atom {
+        _ if bits == 0 => Some(None),
+        Atom::Member(element, set) => Some(is_set(bits, element).then(|| is_set(bits, set))),
+        Atom::Equal(a, b) => Some(Some(is_set(bits, a) && is_set(bits, b))),
+        Atom::Subset(part, whole) => Some((is_set(bits, part) && !is_set(bits, whole)).then_some(false)),
+        Atom::SameSet(a, b) => Some((is_set(bits, a) != is_set(bits, b)).then_some(false)),
+        _ => None,
+    }
+}
+
+/// For what `introduce_stateless` leaves, where the new element concerns the atom.
+pub(super) fn introduce(atom: &Atom, mut payload: Payload, bits: u64, context: Context<'_>) -> Verdict {
+    match *atom {
+        Atom::Relation(relation, ref arguments) => {
+            payload
+                .iter_mut()
+                .zip(arguments)
+                .filter(|(_, argument)| is_set(bits, **argument))
+                .for_each(|(slot, _)| *slot = context.slot);
+            if payload.contains(&NOT_SEEN) {
+                return Verdict::Open(payload);
+            }
+            payload.insert(0, relation);
+            Verdict::Decided(context.holds(&payload))
+        }
+        Atom::Card(_, test) => {
+            payload.push(context.slot);
+            payload[1..].sort_unstable();
+            card(test, payload)
+        }
+        Atom::Connected(_, edges) => Components::read(&payload).introduce(context, edges, false),
+        Atom::Forest(_, edges) => Components::read(&payload).introduce(context, edges, true),
+        _ => Verdict::Open(payload),
+    }
+}
+
+pub(super) fn forget(atom: &Atom, mut payload: Payload, slot: u32) -> Verdict {
+    match *atom {
+        // The arguments still to come can no longer be its neighbours.
+        Atom::Relation(..) if payload.contains(&slot) => Verdict::Decided(false),
+        Atom::Card(_, test) => {
+            if let Ok(position) = payload[1..].binary_search(&slot) {
+                payload.remove(position + 1);
+                payload[0] += 1;
+            }
+            card(test, payload)
+        }
+        Atom::Connected(..) => Components::read(&payload).forget(slot, false),
+        Atom::Forest(..) => Components::read(&payload).forget(slot, true),
+        _ => Verdict::Open(payload),
+    }
+}
+
+/// Whether two undecided sides of a join always have the same type.
+pub(super) fn knows_only_the_bag(atom: &Atom) -> bool {
+    !matches!(atom, Atom::Card(..) | Atom::Connected(..) | Atom::Forest(..))
+}
+
+pub(super) fn join(atom: &Atom, mut left: Payload, right: &[u32]) -> Verdict {
+    match *atom {
+        Atom::Card(_, test) => {
+            left[0] += right[0];
+            card(test, left)
+        }
+        Atom::Connected(..) => Components::read(&left).join(&Components::read(right), false),
+        Atom::Forest(..) => Components::read(&left).join(&Components::read(right), true),
+        _ => Verdict::Open(left),
+    }
+}
+
+/// An atom that is still open at the root has met no objection, but for a count.
+pub(super) fn finish(atom: &Atom, payload: &[u32]) -> bool {
+    match *atom {
+        Atom::Card(_, test) => test.accepts(payload[0]),
+        _ => true,
+    }
+}
+
+fn card(test: CardTest, mut payload: Payload) -> Verdict {
+    if let Some(modulus) = test.modulus {
+        payload[0] %= modulus;
+        return Verdict::Open(payload);
+    }
+    // The size only grows, so the test is settled once every larger size agrees.
+    let size = payload[0] + (payload.len() as u32 - 1);
+    let beyond = test.comparator.accepts(Ordering::Greater);
+    if size >= test.bound && test.accepts(size) == beyond { Verdict::Decided(beyond) } else { Verdict::Open(payload) }
+}

@@ -1,0 +1,170 @@
+//! The bits of a row: machine words for narrow bags, a bit vector beyond.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use bitvec::field::BitField;
+use bitvec::vec::BitVec;
+
+/// Whole words, so that the operations may work on the raw storage.
+#[derive(Clone)]
+pub(crate) struct WideBits(BitVec<usize>);
+
+/// All values that meet in one operation have the same length.
+pub(crate) trait Bits: Clone + Ord + Hash + Send + Sync {
+    fn zero(length: usize) -> Self;
+    fn set(&mut self, index: usize);
+    /// Up to 32 bits from `start`.
+    fn field(&self, start: usize, length: usize) -> u32;
+    fn or(&self, other: &Self) -> Self;
+    fn and(&self, other: &Self) -> Self;
+    fn without(&self, other: &Self) -> Self;
+    fn meets(&self, other: &Self) -> bool;
+    fn covers(&self, other: &Self) -> bool;
+
+    fn with(length: usize, indices: impl IntoIterator<Item = usize>) -> Self {
+        let mut bits = Self::zero(length);
+        indices.into_iter().for_each(|index| bits.set(index));
+        bits
+    }
+}
+
+macro_rules! word_bits {
+    ($($word:ty),*) => {$(
+        impl Bits for $word {
+            fn zero(_: usize) -> Self {
+                0
+            }
+
+            #[inline]
+            fn set(&mut self, index: usize) {
+                *self |= 1 << index;
+            }
+
+            #[inline]
+            fn field(&self, start: usize, length: usize) -> u32 {
+                (self.unbounded_shr(start as u32) & ((1 << length) - 1)) as u32
+            }
+
+            #[inline]
+            fn or(&self, other: &Self) -> Self {
+                self | other
+            }
+
+            #[inline]
+            fn and(&self, other: &Self) -> Self {
+                self & other
+            }
+
+            #[inline]
+            fn without(&self, other: &Self) -> Self {
+                self & !other
+            }
+
+            #[inline]
+            fn meets(&self, other: &Self) -> bool {
+                self & other != 0
+            }
+
+            #[inline]
+            fn covers(&self, other: &Self) -> bool {
+                other & !self == 0
+            }
+        }
+    )*};
+}
+
+word_bits!(u64, u128);
+
+impl WideBits {
+    fn words(&self, other: &Self) -> impl Iterator<Item = (usize, usize)> {
+        self.0.as_raw_slice().iter().copied().zip(other.0.as_raw_slice().iter().copied())
+    }
+
+    fn combined(&self, other: &Self, combine: impl Fn(usize, usize) -> usize) -> Self {
+        Self(BitVec::from_vec(self.words(other).map(|(a, b)| combine(a, b)).collect()))
+    }
+}
+
+// A bit vector hashes and orders itself bit by bit; these go word by word.
+impl Hash for WideBits {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.as_raw_slice().hash(hasher);
+    }
+}
+
+impl Ord for WideBits {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.as_raw_slice().cmp(other.0.as_raw_slice())
+    }
+}
+
+impl PartialOrd for WideBits {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for WideBits {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_raw_slice() == other.0.as_raw_slice()
+    }
+}
+
+impl Eq for WideBits {}
+
+impl Bits for WideBits {
+    fn zero(length: usize) -> Self {
+        Self(BitVec::repeat(false, length.next_multiple_of(usize::BITS as usize)))
+    }
+
+    fn set(&mut self, index: usize) {
+        self.0.set(index, true);
+    }
+
+    fn field(&self, start: usize, length: usize) -> u32 {
+        if length == 0 { 0 } else { self.0[start..start + length].load_le() }
+    }
+
+    fn or(&self, other: &Self) -> Self {
+        self.combined(other, |a, b| a | b)
+    }
+
+    fn and(&self, other: &Self) -> Self {
+        self.combined(other, |a, b| a & b)
+    }
+
+    fn without(&self, other: &Self) -> Self {
+        self.combined(other, |a, b| a & !b)
+    }
+
+    fn meets(&self, other: &Self) -> bool {
+        self.words(other).any(|(a, b)| a & b != 0)
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        self.words(other).all(|(a, b)| b & !a == 0)
+    }
+}
+
+/// Evaluates `$body` with `$bits` standing for the narrowest type that holds `$length` bits.
+macro_rules! with_bits {
+    ($length:expr, $bits:ident => $body:expr) => {
+        match $length {
+            0..=64 => {
+                type $bits = u64;
+                $body
+            }
+            65..=128 => {
+                type $bits = u128;
+                $body
+            }
+            _ => {
+                type $bits = $crate::evaluator::WideBits;
+                $body
+            }
+        }
+    };
+}
+
+pub(crate) use with_bits;

@@ -1,0 +1,178 @@
+//! From a formula and a structure to a run: compile once, plan for each structure, run for each task.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::automaton::Automaton;
+use super::guards::{self, Guards, Pattern};
+use super::packed::Layout;
+use super::program::Program;
+use super::rows::{FormulaMachine, Shared};
+use super::semiring::{Choice, Semiring};
+use super::tables::{Outcome, Run, Schedule, Stats};
+use super::with_bits;
+use crate::base::{Budget, Error, Map, Result, counted, suggestion};
+use crate::decomposition::{Nice, TreeDecomposition};
+use crate::logic::{Atom, CardTest, Formula, Node, Sort, Var};
+use crate::structure::{Graph, Relation, Structure};
+use crate::syntax::token::Comparator;
+
+/// A choice is one word, with a bit for each free variable.
+pub(super) const MAX_FREE: usize = 30;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mode {
+    /// Evaluate the formula as it is written.
+    pub is_literal: bool,
+    /// Use no fast path: no packed rows, no replayed tables, no pruned types.
+    pub is_general: bool,
+}
+
+/// A formula made ready for any structure.
+pub(crate) struct Compiled {
+    formula: Formula,
+    mode: Mode,
+    guards: Guards,
+    choices: Vec<Choice>,
+    program: Program,
+    /// A guess at the factor by which one more slot multiplies the rows.
+    pub growth: f64,
+}
+
+/// Turns each free element into a set of size one, so that rows treat all free variables alike.
+fn with_sets_only(formula: &Formula) -> Formula {
+    let mut result = formula.clone();
+    let mut conjuncts = Vec::new();
+    let mut body = formula.root.clone();
+    for free in result.free.iter_mut().filter(|free| formula.variables.sort(**free) == Sort::Element) {
+        let set = result.variables.fresh(&formula.variables.name(*free).to_uppercase(), Sort::Set);
+        body = Node::exists(*free, Node::and([Node::member(*free, set, true), body]));
+        conjuncts.push(Node::literal(
+            Atom::Card(set, CardTest { modulus: None, comparator: Comparator::Equal, bound: 1 }),
+            true,
+        ));
+        *free = set;
+    }
+    result.root = Node::and(conjuncts.into_iter().chain([body]));
+    result
+}
+
+/// The structure's relation for each symbol of the formula.
+fn interpret<'a>(formula: &Formula, structure: &'a Structure) -> Result<Vec<&'a Relation>> {
+    let find = |symbol: &crate::logic::Symbol| {
+        let name = &symbol.name;
+        let Some(relation) = structure.relation(name) else {
+            let message = match symbol.arity {
+                1 => format!("`{name}` is neither a bound set nor a relation of the structure"),
+                _ => format!("the structure has no relation `{name}`"),
+            };
+            let help = suggestion(name, structure.relations().map(|relation| relation.0));
+            return Err(Error::input(message).at(symbol.first_use.clone()).with_optional_help(help));
+        };
+        if relation.arity() != symbol.arity {
+            let message = format!(
+                "`{name}` has {} in the structure, but {} here",
+                counted(relation.arity(), "argument"),
+                symbol.arity
+            );
+            return Err(Error::input(message).at(symbol.first_use.clone()));
+        }
+        Ok(relation)
+    };
+    formula.vocabulary.iter().map(find).collect()
+}
+
+/// The formula with each atom that has no argument replaced by its truth value.
+pub(super) fn with_propositions_settled(formula: &Formula, structure: &Structure) -> Result<Formula> {
+    let relations = interpret(formula, structure)?;
+    let root = formula.root.map_literals(&mut |atom, is_positive| match atom {
+        Atom::Relation(relation, arguments) if arguments.is_empty() => {
+            Node::Constant((relations[*relation as usize].len() > 0) == is_positive)
+        }
+        _ => Node::literal(atom.clone(), is_positive),
+    });
+    Ok(Formula { root, ..formula.clone() })
+}
+
+impl Compiled {
+    /// Every relational atom of `formula` has an argument.
+    pub fn new(formula: &Formula, mode: Mode, budget: &Budget) -> Result<Arc<Self>> {
+        if formula.free.len() > MAX_FREE {
+            return Err(Error::limit(format!(
+                "the formula has {} free variables, and the limit is {MAX_FREE}",
+                formula.free.len()
+            )));
+        }
+        let mut formula = with_sets_only(formula);
+        if !mode.is_literal {
+            formula = formula.rewritten();
+        }
+        let (free, root): (Vec<Var>, Node) = (formula.free.clone(), formula.root.clone());
+        let (guards, rest) = if mode.is_general {
+            (Guards::default(), root)
+        } else {
+            guards::extract(root, &free, &mut formula.variables)
+        };
+        let program = Program::new(&rest, &free, &formula.variables)?;
+        let choices = guards.allowed_choices(free.len(), budget)?;
+        let for_types = if program.is_true() { 0.0 } else { 3.0 };
+        let growth = (choices.len() as f64 + guards.demands as f64 + for_types).clamp(1.5, 8.0);
+        Ok(Arc::new(Self { formula, mode, guards, choices, program, growth }))
+    }
+
+    /// `decompose` is given the Gaifman graph of as much of the structure as the formula reads.
+    pub fn plan(
+        self: &Arc<Self>,
+        structure: &Structure,
+        decompose: impl FnOnce(&Graph) -> Result<TreeDecomposition>,
+        budget: &Budget,
+    ) -> Result<Plan> {
+        let symbols = interpret(&self.formula, structure)?;
+        let unread = || Cow::Owned(Relation::default());
+        let mut relations: Vec<Cow<'_, Relation>> = symbols.iter().map(|_| unread()).collect();
+        let mut selections = vec![None; symbols.len()];
+        self.program
+            .relations()
+            .iter()
+            .for_each(|&read| relations[read as usize] = Cow::Borrowed(symbols[read as usize]));
+        let mut indices = Map::default();
+        for (index, (selection, _)) in self.guards.selections.iter().enumerate() {
+            budget.check()?;
+            if let Some(whole) = selection.as_relation().map(|relation| relation as usize) {
+                (relations[whole], selections[whole]) = (Cow::Borrowed(symbols[whole]), Some(index));
+            } else {
+                relations.push(Cow::Owned(selection.select(structure.len(), &symbols, &mut indices)));
+                selections.push(Some(index));
+            }
+        }
+        drop(indices);
+        let relations: Vec<&Relation> = relations.iter().map(|relation| &**relation).collect();
+        let tree =
+            decompose(&Graph::gaifman(structure.len(), relations.iter().copied(), budget)?)?.rooted_for_evaluation();
+        let schedule = Schedule::new(&Nice::new(&tree, structure.len(), budget)?, &relations, budget)?;
+        Ok(Plan { compiled: Arc::clone(self), selections, schedule, tree })
+    }
+}
+
+/// A compiled formula with the steps for one structure.
+pub(crate) struct Plan {
+    compiled: Arc<Compiled>,
+    /// For each relation of the schedule, the selection of the guards that it is.
+    selections: Vec<Option<usize>>,
+    schedule: Schedule,
+    pub tree: TreeDecomposition,
+}
+
+impl Plan {
+    pub fn run<S: Semiring>(&self, semiring: S, run: Run<'_>, stats: &mut Stats) -> Result<Outcome<S>> {
+        let (Compiled { formula, mode, guards, choices, program, .. }, schedule, budget) =
+            (&*self.compiled, &self.schedule, run.budget);
+        let layout = Layout { sets: formula.free.len(), demands: guards.demands, slots: schedule.slots };
+        let patterns: Vec<&[Pattern]> =
+            self.selections.iter().map(|index| index.map_or(&[][..], |index| &guards.selections[index].1)).collect();
+        let shared = Shared { schedule, layout, choices, universal: &guards.universal, patterns: &patterns, budget };
+        let automaton = Automaton::new(program, schedule, !mode.is_general, budget);
+        let run = Run { replays_tables: !mode.is_general, ..run };
+        with_bits!(layout.length(), B => run.evaluate(schedule, FormulaMachine::<B>::new(shared, automaton), semiring, stats))
+    }
+}

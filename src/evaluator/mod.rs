@@ -1,0 +1,20 @@
+//! Evaluates any MSO formula by dynamic programming over a nice tree decomposition.
+//!
+//! A table maps each reachable *row* to a value. `tables` moves rows up the
+//! decomposition and knows nothing of logic; `rows` says how a formula's rows
+//! change; a `semiring` says what the values mean, and so which task is solved.
+
+mod automaton;
+mod bits;
+mod evaluation;
+mod guards;
+mod packed;
+mod program;
+mod rows;
+pub(crate) mod semiring;
+pub(crate) mod tables;
+mod tasks;
+
+pub(crate) use bits::{Bits, WideBits, with_bits};
+pub(crate) use evaluation::{Compiled, Mode, Plan};
+pub(crate) use tasks::{Goal, Task, Values, values_of};

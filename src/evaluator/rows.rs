@@ -1,0 +1,143 @@
+//! The rows of a formula's tables: packed bits for the free sets and the
+//! guarded conjuncts, and a type for the rest.
+
+use std::cmp::Ordering;
+
+use super::Bits;
+use super::automaton::{Automaton, FALSE, TRUE, Type};
+use super::guards::Pattern;
+use super::packed::{Layout, Update};
+use super::semiring::Choice;
+use super::tables::{Machine, Schedule};
+use crate::base::{Budget, Map, Result};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Row<B> {
+    bits: B,
+    state: Type,
+}
+
+/// What all threads of a run share.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'a> {
+    pub schedule: &'a Schedule,
+    pub layout: Layout,
+    pub choices: &'a [Choice],
+    pub universal: &'a [Pattern],
+    /// The patterns of each relation of the schedule.
+    pub patterns: &'a [&'a [Pattern]],
+    pub budget: &'a Budget,
+}
+
+pub(super) struct FormulaMachine<'a, B> {
+    shared: Shared<'a>,
+    automaton: Automaton<'a>,
+    /// The bits of the free sets, in every slot.
+    trace: B,
+}
+
+impl<'a, B: Bits> FormulaMachine<'a, B> {
+    pub fn new(shared: Shared<'a>, automaton: Automaton<'a>) -> Self {
+        let layout = shared.layout;
+        let set_bits = (0..layout.slots as u32).flat_map(|slot| layout.start(slot)..layout.start(slot) + layout.sets);
+        Self { shared, automaton, trace: B::with(layout.length(), set_bits) }
+    }
+}
+
+impl<B: Bits> Machine for FormulaMachine<'_, B> {
+    type Row = Row<B>;
+    type Key = B;
+
+    fn start(&mut self) -> Option<Row<B>> {
+        let state = self.automaton.initial();
+        (state != FALSE).then(|| Row { bits: B::zero(self.shared.layout.length()), state })
+    }
+
+    fn introduce(
+        &mut self,
+        context: u32,
+        rows: &[Row<B>],
+        mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
+    ) -> Result<()> {
+        let Shared { schedule, layout, choices, universal, patterns, budget } = self.shared;
+        self.automaton.enter(context);
+        for (turn, &choice) in choices.iter().enumerate() {
+            budget.tick(turn)?;
+            let Some(update) = Update::new(layout, universal, patterns, schedule.context(context), choice) else {
+                continue;
+            };
+            for (index, row) in rows.iter().enumerate() {
+                if let Some(bits) = update.apply(&row.bits) {
+                    let state = self.automaton.introduce(row.state, u64::from(choice));
+                    if state != FALSE {
+                        emit(index, Row { bits, state })?;
+                    }
+                }
+            }
+            self.automaton.status()?;
+        }
+        Ok(())
+    }
+
+    fn introduces_distinct_rows(&self) -> bool {
+        self.shared.layout.demands == 0 && self.automaton.initial() == TRUE
+    }
+
+    fn forget(
+        &mut self,
+        slot: u32,
+        rows: &[Row<B>],
+        mut emit: impl FnMut(usize, Row<B>, Choice) -> Result<()>,
+    ) -> Result<()> {
+        let layout = self.shared.layout;
+        let (start, end) = (layout.start(slot), layout.start(slot + 1));
+        let (own, demands) = (B::with(layout.length(), start..end), B::with(layout.length(), start + layout.sets..end));
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.bits.covers(&demands)) {
+            let state = self.automaton.forget(row.state, slot);
+            if state != FALSE {
+                emit(index, Row { bits: row.bits.without(&own), state }, row.bits.field(start, layout.sets))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn key(&self, row: &Row<B>) -> B {
+        row.bits.and(&self.trace)
+    }
+
+    #[inline]
+    fn join(&mut self, left: &Row<B>, right: &Row<B>) -> Option<Row<B>> {
+        let state = self.automaton.join(left.state, right.state);
+        (state != FALSE).then(|| Row { bits: left.bits.or(&right.bits), state })
+    }
+
+    fn accepts(&mut self, row: &Row<B>) -> bool {
+        self.automaton.finish(row.state)
+    }
+
+    #[inline]
+    fn order(&self, first: &Row<B>, second: &Row<B>) -> Ordering {
+        first
+            .bits
+            .cmp(&second.bits)
+            .then_with(|| self.automaton.fingerprint(first.state).cmp(&self.automaton.fingerprint(second.state)))
+    }
+
+    fn fork(&self) -> Self {
+        Self::new(self.shared, self.automaton.fork())
+    }
+
+    fn adopt(&mut self, other: &Self, rows: &mut [Row<B>]) {
+        let mut known = Map::default();
+        rows.iter_mut().for_each(|row| row.state = self.automaton.import(&other.automaton, row.state, &mut known));
+    }
+
+    fn status(&mut self) -> Result<()> {
+        self.automaton.status()
+    }
+
+    fn cache_bytes(&self) -> usize {
+        self.automaton.bytes()
+    }
+}

@@ -1,0 +1,204 @@
+//! The least cost, and a solution that has it.
+//!
+//! Each row points to the *trail* of choices behind its best cost. Trails of
+//! different rows soon merge, so collecting the dead ones keeps memory near the
+//! size of one solution, where back-pointers would keep every table.
+
+use super::{Choice, Pair, Picks, Semiring, Wire, check_arena};
+use crate::base::Result;
+
+/// A linear objective. Whoever builds it makes sure that no sum overflows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Costs {
+    /// A free set, and what each unit of weight in it costs.
+    pub terms: Vec<(usize, i64)>,
+    /// Empty means that every element weighs one.
+    pub weights: Vec<i64>,
+}
+
+/// Follows `earlier` by a choice for the element `other`; with no choice, joins two trails.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    earlier: u32,
+    other: u32,
+    choice: Choice,
+}
+
+const EMPTY_TRAIL: u32 = 0;
+const FIRST_COLLECTION: usize = 1 << 16;
+
+pub(crate) struct Best<'a> {
+    costs: &'a Costs,
+    wants_witness: bool,
+    /// Each link comes after those that it points to.
+    links: Vec<Link>,
+    next_collection: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Optima {
+    pub costs: Vec<i64>,
+    trails: Vec<u32>,
+    /// During a join, the trail from the right side.
+    partners: Vec<u32>,
+}
+
+impl<'a> Best<'a> {
+    pub fn new(costs: &'a Costs, wants_witness: bool) -> Self {
+        Self { costs, wants_witness, links: vec![Link::default()], next_collection: FIRST_COLLECTION }
+    }
+
+    /// The solution behind the first row.
+    pub fn witness(&self, column: &Optima) -> Option<Picks> {
+        let (mut picks, mut pending) = (Picks::new(), vec![*column.trails.first()?]);
+        while let Some(trail) = pending.pop() {
+            match self.links[trail as usize] {
+                _ if trail == EMPTY_TRAIL => {}
+                Link { earlier, other, choice: 0 } => pending.extend([earlier, other]),
+                Link { earlier, other, choice } => {
+                    picks.push((other, choice));
+                    pending.push(earlier);
+                }
+            }
+        }
+        picks.sort_unstable();
+        Some(picks)
+    }
+
+    fn link(&mut self, link: Link) -> u32 {
+        self.links.push(link);
+        self.links.len() as u32 - 1
+    }
+
+    fn relax(
+        &mut self,
+        input: &Optima,
+        wires: &[Wire],
+        rows: usize,
+        element: u32,
+        charge: impl Fn(Choice) -> i64,
+    ) -> Optima {
+        let mut out = Optima { costs: vec![i64::MAX; rows], ..Optima::default() };
+        let cost_of = |wire: &Wire| input.costs[wire.from as usize] + charge(wire.choice);
+        if !self.wants_witness {
+            for wire in wires {
+                let best = &mut out.costs[wire.to as usize];
+                *best = cost_of(wire).min(*best);
+            }
+            return out;
+        }
+        out.trails = vec![0; rows];
+        for (index, wire) in (0..).zip(wires) {
+            let (cost, to) = (cost_of(wire), wire.to as usize);
+            out.trails[to] = std::hint::select_unpredictable(cost < out.costs[to], index, out.trails[to]);
+            out.costs[to] = cost.min(out.costs[to]);
+        }
+        for trail in &mut out.trails {
+            let Wire { from, choice, .. } = wires[*trail as usize];
+            let earlier = input.trails[from as usize];
+            *trail = if choice == 0 { earlier } else { self.link(Link { earlier, other: element, choice }) };
+        }
+        out
+    }
+
+    fn renumbered(link: Link, number: impl Fn(u32) -> u32) -> Link {
+        Link {
+            earlier: number(link.earlier),
+            other: if link.choice == 0 { number(link.other) } else { link.other },
+            ..link
+        }
+    }
+}
+
+impl Semiring for Best<'_> {
+    type Column = Optima;
+
+    fn one(&mut self) -> Optima {
+        Optima { costs: vec![0], trails: vec![EMPTY_TRAIL; usize::from(self.wants_witness)], partners: Vec::new() }
+    }
+
+    fn carry(&mut self, input: &Optima, wires: &[Wire], rows: usize, element: u32) -> Optima {
+        let costs = self.costs;
+        let weight = costs.weights.get(element as usize).copied().unwrap_or(1);
+        let term = |choice: Choice, set: usize, price: i64| price & -i64::from(choice >> set & 1);
+        match costs.terms[..] {
+            [(set, price)] => self.relax(input, wires, rows, element, |choice| term(choice, set, price * weight)),
+            _ => self.relax(input, wires, rows, element, |choice| {
+                costs.terms.iter().map(|&(set, price)| term(choice, set, price * weight)).sum()
+            }),
+        }
+    }
+
+    fn begin_join(&mut self, _: &Optima, _: &Optima) -> Optima {
+        Optima::default()
+    }
+
+    fn join(&mut self, out: &mut Optima, [left, right]: [&Optima; 2], pairs: &[Pair], rows: usize) {
+        out.costs.resize(rows, i64::MAX);
+        if self.wants_witness {
+            out.trails.resize(rows, EMPTY_TRAIL);
+            out.partners.resize(rows, EMPTY_TRAIL);
+        }
+        for pair in pairs {
+            let (a, b, to) = (pair.left as usize, pair.right as usize, pair.to as usize);
+            let cost = left.costs[a] + right.costs[b];
+            if self.wants_witness && cost < out.costs[to] {
+                (out.trails[to], out.partners[to]) = (left.trails[a], right.trails[b]);
+            }
+            out.costs[to] = cost.min(out.costs[to]);
+        }
+    }
+
+    fn end_join(&mut self, out: &mut Optima) {
+        for (trail, other) in out.trails.iter_mut().zip(std::mem::take(&mut out.partners)) {
+            *trail = match (*trail, other) {
+                (EMPTY_TRAIL, only) | (only, EMPTY_TRAIL) => only,
+                (earlier, other) => self.link(Link { earlier, other, choice: 0 }),
+            };
+        }
+    }
+
+    fn bytes_per_row(_: &Optima) -> usize {
+        28
+    }
+
+    fn fork(&self) -> Self {
+        Self::new(self.costs, self.wants_witness)
+    }
+
+    fn adopt(&mut self, fork: Self, column: &mut Optima) {
+        let offset = self.links.len() as u32 - 1;
+        let moved = |trail: u32| if trail == EMPTY_TRAIL { trail } else { trail + offset };
+        self.links.extend(fork.links[1..].iter().map(|&link| Self::renumbered(link, moved)));
+        column.trails.iter_mut().for_each(|trail| *trail = moved(*trail));
+    }
+
+    fn tidy<'a>(&mut self, live: impl Iterator<Item = &'a mut Optima>) -> Result<()> {
+        if self.links.len() < self.next_collection {
+            return Ok(());
+        }
+        let mut live: Vec<&mut Optima> = live.collect();
+        // First a mark, then the new index.
+        let mut fate = vec![0u32; self.links.len()];
+        live.iter().flat_map(|column| &column.trails).for_each(|&trail| fate[trail as usize] = 1);
+        for (index, link) in self.links.iter().enumerate().rev() {
+            if fate[index] == 1 {
+                fate[link.earlier as usize] = 1;
+                fate[if link.choice == 0 { link.other as usize } else { 0 }] = 1;
+            }
+        }
+        let mut kept = 1;
+        fate[EMPTY_TRAIL as usize] = EMPTY_TRAIL;
+        for index in 1..self.links.len() {
+            if fate[index] == 1 {
+                self.links[kept] = Self::renumbered(self.links[index], |trail| fate[trail as usize]);
+                fate[index] = kept as u32;
+                kept += 1;
+            }
+        }
+        self.links.truncate(kept);
+        live.iter_mut().flat_map(|column| &mut column.trails).for_each(|trail| *trail = fate[*trail as usize]);
+        self.next_collection = FIRST_COLLECTION.max(4 * kept);
+        check_arena(kept)
+    }
+}

@@ -1,0 +1,237 @@
+//! All solutions at once, as a circuit of disjoint unions and products.
+//!
+//! Transitions are deterministic, so each solution has exactly one derivation:
+//! listing never repeats, and sampling a derivation samples a solution.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Choice, Pair, Picks, Semiring, Wire, check_arena};
+use crate::base::{NONE, Result};
+
+#[derive(Clone, Copy)]
+enum Gate {
+    Empty,
+    Pick { rest: u32, element: u32, choice: Choice },
+    Union(u32, u32),
+    Product(u32, u32),
+}
+
+const EMPTY: u32 = 0;
+
+/// Each gate comes after its inputs.
+pub(crate) struct Circuit(Vec<Gate>);
+
+impl Default for Circuit {
+    fn default() -> Self {
+        Self(vec![Gate::Empty])
+    }
+}
+
+impl Circuit {
+    fn add(&mut self, gate: Gate) -> u32 {
+        self.0.push(gate);
+        self.0.len() as u32 - 1
+    }
+
+    /// The gate of the one solution that has just this element.
+    pub fn single(&mut self, element: u32) -> u32 {
+        self.add(Gate::Pick { rest: EMPTY, element, choice: 1 })
+    }
+
+    pub fn union(&mut self, first: u32, second: u32) -> u32 {
+        self.add(Gate::Union(first, second))
+    }
+
+    pub fn product(&mut self, first: u32, second: u32) -> u32 {
+        match (first, second) {
+            (EMPTY, only) | (only, EMPTY) => only,
+            _ => self.add(Gate::Product(first, second)),
+        }
+    }
+
+    /// Copies in `outer`, in which picking an element now stands for the solutions of its
+    /// gate among `meanings`, or for nothing if it has none. Gives the new place of `root`.
+    pub fn substitute_into(&mut self, outer: &Circuit, root: u32, meanings: &[u32]) -> u32 {
+        let mut places: Vec<u32> = Vec::with_capacity(outer.0.len());
+        for &gate in &outer.0 {
+            let place = |gate: u32| places[gate as usize];
+            let own = match gate {
+                Gate::Empty => EMPTY,
+                Gate::Pick { rest, element, .. } => {
+                    self.product(place(rest), meanings.get(element as usize).copied().unwrap_or(EMPTY))
+                }
+                Gate::Union(a, b) => self.union(place(a), place(b)),
+                Gate::Product(a, b) => self.product(place(a), place(b)),
+            };
+            places.push(own);
+        }
+        places[root as usize]
+    }
+
+    fn add_case(&mut self, sum: &mut u32, case: u32) {
+        *sum = if *sum == NONE { case } else { self.union(*sum, case) };
+    }
+}
+
+impl Semiring for Circuit {
+    type Column = Vec<u32>;
+
+    fn one(&mut self) -> Vec<u32> {
+        vec![EMPTY]
+    }
+
+    fn carry(&mut self, input: &Vec<u32>, wires: &[Wire], rows: usize, element: u32) -> Vec<u32> {
+        let mut out = vec![NONE; rows];
+        for &Wire { from, to, choice } in wires {
+            let rest = input[from as usize];
+            let case = if choice == 0 { rest } else { self.add(Gate::Pick { rest, element, choice }) };
+            self.add_case(&mut out[to as usize], case);
+        }
+        out
+    }
+
+    fn begin_join(&mut self, _: &Vec<u32>, _: &Vec<u32>) -> Vec<u32> {
+        Vec::new()
+    }
+
+    fn join(&mut self, out: &mut Vec<u32>, [left, right]: [&Vec<u32>; 2], pairs: &[Pair], rows: usize) {
+        out.resize(rows, NONE);
+        for pair in pairs {
+            let case = self.product(left[pair.left as usize], right[pair.right as usize]);
+            self.add_case(&mut out[pair.to as usize], case);
+        }
+    }
+
+    fn bytes_per_row(_: &Vec<u32>) -> usize {
+        64
+    }
+
+    fn fork(&self) -> Self {
+        Self::default()
+    }
+
+    fn adopt(&mut self, fork: Self, column: &mut Vec<u32>) {
+        let offset = self.0.len() as u32 - 1;
+        let moved = |gate: u32| if gate == EMPTY { gate } else { gate + offset };
+        self.0.extend(fork.0[1..].iter().map(|&gate| match gate {
+            Gate::Empty => gate,
+            Gate::Pick { rest, element, choice } => Gate::Pick { rest: moved(rest), element, choice },
+            Gate::Union(a, b) => Gate::Union(moved(a), moved(b)),
+            Gate::Product(a, b) => Gate::Product(moved(a), moved(b)),
+        }));
+        column.iter_mut().for_each(|gate| *gate = moved(*gate));
+    }
+
+    fn tidy<'a>(&mut self, _: impl Iterator<Item = &'a mut Vec<u32>>) -> Result<()> {
+        check_arena(self.0.len())
+    }
+}
+
+/// A positive number with the precision of `f64` and no limit on its size.
+#[derive(Clone, Copy)]
+struct Magnitude {
+    mantissa: f64,
+    exponent: i64,
+}
+
+impl Magnitude {
+    fn new(mantissa: f64, exponent: i64) -> Self {
+        let excess = (mantissa.to_bits() >> 52) as i64 - 1023;
+        Self { mantissa: mantissa * power_of_two(-excess), exponent: exponent + excess }
+    }
+
+    /// The value in units of two to the `exponent`, which is not below its own.
+    fn scaled(self, exponent: i64) -> f64 {
+        self.mantissa * power_of_two(self.exponent - exponent)
+    }
+}
+
+fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((exponent + 1023).max(0) as u64) << 52)
+}
+
+/// Every solution once, as an iterator, or solutions at random.
+pub(crate) struct Solutions {
+    gates: Vec<Gate>,
+    root: Option<u32>,
+    /// Which side the next solution takes at each union that it meets; `None` after the last.
+    turns: Option<Vec<bool>>,
+    sizes: Vec<Magnitude>,
+}
+
+impl Solutions {
+    /// Takes the outcome of a run with the circuit semiring.
+    pub fn new(outcome: Option<(Circuit, Vec<u32>)>) -> Self {
+        let root = outcome.as_ref().map(|(_, column)| column[0]);
+        let gates = outcome.map(|(circuit, _)| circuit.0).unwrap_or_default();
+        Self { gates, root, turns: Some(Vec::new()), sizes: Vec::new() }
+    }
+
+    fn derive(&self, mut takes_second: impl FnMut(u32, u32) -> bool) -> Option<Picks> {
+        let (mut picks, mut pending) = (Picks::new(), vec![self.root?]);
+        while let Some(gate) = pending.pop() {
+            match self.gates[gate as usize] {
+                Gate::Empty => {}
+                Gate::Pick { rest, element, choice } => {
+                    picks.push((element, choice));
+                    pending.push(rest);
+                }
+                Gate::Union(a, b) => pending.push(if takes_second(a, b) { b } else { a }),
+                Gate::Product(a, b) => pending.extend([a, b]),
+            }
+        }
+        picks.sort_unstable();
+        Some(picks)
+    }
+
+    /// Independent solutions without end, uniform up to the rounding of `f64`.
+    pub fn samples(mut self, seed: u64) -> impl Iterator<Item = Picks> {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        std::iter::from_fn(move || self.sample(&mut random))
+    }
+
+    fn sample(&mut self, random: &mut impl Rng) -> Option<Picks> {
+        for &gate in &self.gates[self.sizes.len()..] {
+            let size = |gate: u32| self.sizes[gate as usize];
+            let own = match gate {
+                Gate::Empty => Magnitude::new(1.0, 0),
+                Gate::Pick { rest, .. } => size(rest),
+                Gate::Union(a, b) => {
+                    let exponent = size(a).exponent.max(size(b).exponent);
+                    Magnitude::new(size(a).scaled(exponent) + size(b).scaled(exponent), exponent)
+                }
+                Gate::Product(a, b) => {
+                    Magnitude::new(size(a).mantissa * size(b).mantissa, size(a).exponent + size(b).exponent)
+                }
+            };
+            self.sizes.push(own);
+        }
+        self.derive(|a, b| {
+            let (a, b) = (self.sizes[a as usize], self.sizes[b as usize]);
+            let exponent = a.exponent.max(b.exponent);
+            random.random::<f64>() * (a.scaled(exponent) + b.scaled(exponent)) >= a.scaled(exponent)
+        })
+    }
+}
+
+impl Iterator for Solutions {
+    type Item = Picks;
+
+    fn next(&mut self) -> Option<Picks> {
+        let mut turns = self.turns.take()?;
+        let mut met = 0;
+        let picks = self.derive(|_, _| {
+            met += 1;
+            turns.resize(turns.len().max(met), false);
+            turns[met - 1]
+        })?;
+        // Count up in binary; the turns after the one that changes are met afresh.
+        if let Some(last_first) = turns.iter().rposition(|&turn| !turn) {
+            turns.truncate(last_first);
+            turns.push(true);
+            self.turns = Some(turns);
+        }
+        Some(picks)
+    }
+}

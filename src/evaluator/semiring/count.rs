@@ -1,0 +1,151 @@
+//! Exact counts. A column is one flat array of limbs, so a sum allocates nothing.
+
+use num_bigint::BigUint;
+
+use super::{Pair, Semiring, Wire};
+
+/// From this length on, the subquadratic products of `BigUint` repay the conversion.
+const LONG_PRODUCT_LIMBS: usize = 64;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counting<'a> {
+    /// How many times an element counts when it is in the first set. Empty means once.
+    pub multiplicities: &'a [u64],
+}
+
+pub(crate) struct Counts {
+    /// Limbs for each row, least first. Always chosen so that no sum can overflow.
+    stride: usize,
+    /// The length of the largest count.
+    bits: usize,
+    limbs: Vec<u64>,
+}
+
+fn bit_length(number: u64) -> usize {
+    (u64::BITS - number.leading_zeros()) as usize
+}
+
+fn to_big(limbs: &[u64]) -> BigUint {
+    BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect())
+}
+
+#[inline]
+fn propagate(out: &mut [u64], mut carry: u64) {
+    for limb in out {
+        if carry == 0 {
+            return;
+        }
+        let (sum, overflows) = limb.overflowing_add(carry);
+        (*limb, carry) = (sum, u64::from(overflows));
+    }
+    debug_assert_eq!(carry, 0, "the stride leaves room for every sum");
+}
+
+#[inline]
+fn add(out: &mut [u64], term: &[u64]) {
+    let (low, high) = out.split_at_mut(term.len());
+    let mut carry = false;
+    for (limb, &other) in low.iter_mut().zip(term) {
+        (*limb, carry) = limb.carrying_add(other, carry);
+    }
+    propagate(high, u64::from(carry));
+}
+
+#[inline]
+fn add_multiple(out: &mut [u64], term: &[u64], factor: u64) {
+    let (low, high) = out.split_at_mut(term.len());
+    let mut carry = 0;
+    for (limb, &other) in low.iter_mut().zip(term) {
+        (*limb, carry) = other.carrying_mul_add(factor, carry, *limb);
+    }
+    propagate(high, carry);
+}
+
+impl Counts {
+    fn zeroed(rows: usize, most_bits: usize) -> Self {
+        let stride = most_bits.div_ceil(64).max(1);
+        Self { stride, bits: most_bits, limbs: vec![0; rows * stride] }
+    }
+
+    fn rows(&self) -> u64 {
+        (self.limbs.len() / self.stride) as u64
+    }
+
+    #[inline]
+    fn get(&self, row: u32) -> &[u64] {
+        &self.limbs[row as usize * self.stride..][..self.bits.div_ceil(64)]
+    }
+
+    #[inline]
+    fn get_mut(&mut self, row: u32) -> &mut [u64] {
+        &mut self.limbs[row as usize * self.stride..][..self.stride]
+    }
+
+    fn measure(&mut self) {
+        let union_at = |limb: usize| self.limbs.chunks_exact(self.stride).fold(0, |union, row| union | row[limb]);
+        let top = (0..self.stride).rev().map(|limb| (limb, union_at(limb))).find(|&(_, union)| union != 0);
+        self.bits = top.map_or(1, |(limb, union)| 64 * limb + bit_length(union));
+    }
+
+    pub fn value(&self, row: u32) -> BigUint {
+        to_big(self.get(row))
+    }
+}
+
+impl Semiring for Counting<'_> {
+    type Column = Counts;
+
+    fn one(&mut self) -> Counts {
+        Counts { stride: 1, bits: 1, limbs: vec![1] }
+    }
+
+    fn carry(&mut self, input: &Counts, wires: &[Wire], rows: usize, element: u32) -> Counts {
+        let multiplicity = self.multiplicities.get(element as usize).copied().unwrap_or(1);
+        // Every row has a wire, which bounds how many can meet in one.
+        let most_terms = (wires.len() + 1 - rows) as u64;
+        let mut out = Counts::zeroed(rows, input.bits + bit_length(most_terms - 1) + bit_length(multiplicity - 1));
+        let factor = |wire: &Wire| if wire.choice & 1 == 1 { multiplicity } else { 1 };
+        if out.stride == 1 {
+            wires.iter().for_each(|wire| {
+                out.limbs[wire.to as usize] += input.limbs[wire.from as usize * input.stride] * factor(wire)
+            });
+        } else if multiplicity > 1 {
+            wires.iter().for_each(|wire| add_multiple(out.get_mut(wire.to), input.get(wire.from), factor(wire)));
+        } else if most_terms == 1 {
+            wires.iter().for_each(|wire| out.get_mut(wire.to).copy_from_slice(input.get(wire.from)));
+        } else {
+            wires.iter().for_each(|wire| add(out.get_mut(wire.to), input.get(wire.from)));
+        }
+        out.measure();
+        out
+    }
+
+    fn begin_join(&mut self, left: &Counts, right: &Counts) -> Counts {
+        Counts::zeroed(0, left.bits + right.bits + bit_length(left.rows() * right.rows()))
+    }
+
+    fn join(&mut self, out: &mut Counts, [left, right]: [&Counts; 2], pairs: &[Pair], rows: usize) {
+        out.limbs.resize(rows * out.stride, 0);
+        for pair in pairs {
+            let (a, b, sum) = (left.get(pair.left), right.get(pair.right), out.get_mut(pair.to));
+            let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+            if short.len() >= LONG_PRODUCT_LIMBS {
+                add(sum, &(to_big(a) * to_big(b)).to_u64_digits());
+            } else {
+                short.iter().enumerate().for_each(|(shift, &factor)| add_multiple(&mut sum[shift..], long, factor));
+            }
+        }
+    }
+
+    fn end_join(&mut self, out: &mut Counts) {
+        out.measure();
+    }
+
+    fn bytes_per_row(column: &Counts) -> usize {
+        8 * (column.stride + 2)
+    }
+
+    fn fork(&self) -> Self {
+        *self
+    }
+}

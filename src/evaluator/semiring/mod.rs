@@ -1,0 +1,102 @@
+//! What the values of a table mean.
+//!
+//! A step on a table's rows yields *wires* from old rows to new ones. A semiring
+//! then pushes a whole column of values along them in one tight loop, with no
+//! hashing, and the same wires serve again whenever the table recurs.
+
+mod best;
+mod circuit;
+mod count;
+mod sizes;
+
+pub(crate) use best::{Best, Costs};
+pub(crate) use circuit::{Circuit, Solutions};
+pub(crate) use count::Counting;
+pub(crate) use sizes::Sizes;
+
+use crate::base::Result;
+
+/// The free sets that hold an element, one bit each.
+pub(crate) type Choice = u32;
+
+/// A solution: each element that is in some free set, with its choice.
+pub(crate) type Picks = Vec<(u32, Choice)>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wire {
+    pub from: u32,
+    pub to: u32,
+    /// The choice for the element being forgotten; zero in other steps.
+    pub choice: Choice,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pair {
+    pub left: u32,
+    pub right: u32,
+    pub to: u32,
+}
+
+pub(crate) trait Semiring: Send + Sized {
+    /// One value for each row.
+    type Column: Send;
+
+    /// The column of a leaf: one row, worth one.
+    fn one(&mut self) -> Self::Column;
+
+    /// Sums into each of `rows` rows what its wires bring, charged for their choices about `element`.
+    fn carry(&mut self, input: &Self::Column, wires: &[Wire], rows: usize, element: u32) -> Self::Column;
+
+    /// An empty column for `join` to fill.
+    fn begin_join(&mut self, left: &Self::Column, right: &Self::Column) -> Self::Column;
+
+    /// Grows `out` to `rows` rows and adds the product of each pair. Pairs come in batches.
+    fn join(&mut self, out: &mut Self::Column, sides: [&Self::Column; 2], pairs: &[Pair], rows: usize);
+
+    fn end_join(&mut self, _out: &mut Self::Column) {}
+
+    fn bytes_per_row(_column: &Self::Column) -> usize {
+        16
+    }
+
+    /// A semiring for the same task on another thread.
+    fn fork(&self) -> Self;
+
+    /// Takes over a column that a fork made.
+    fn adopt(&mut self, _fork: Self, _column: &mut Self::Column) {}
+
+    /// Called between steps with every live column, to release what none of them needs.
+    fn tidy<'a>(&mut self, _live: impl Iterator<Item = &'a mut Self::Column>) -> Result<()>
+    where
+        Self::Column: 'a,
+    {
+        Ok(())
+    }
+}
+
+/// Deciding needs no values: a row is in the table or it is not.
+pub(crate) struct Decide;
+
+impl Semiring for Decide {
+    type Column = ();
+
+    fn one(&mut self) {}
+
+    fn carry(&mut self, (): &(), _: &[Wire], _: usize, _: u32) {}
+
+    fn begin_join(&mut self, (): &(), (): &()) {}
+
+    fn join(&mut self, (): &mut (), _: [&(); 2], _: &[Pair], _: usize) {}
+
+    fn fork(&self) -> Self {
+        Self
+    }
+}
+
+/// Arenas are indexed by `u32`, and one step adds far less than the margin left here.
+fn check_arena(length: usize) -> Result<()> {
+    if length < 1 << 31 {
+        return Ok(());
+    }
+    Err(crate::base::Error::limit("the record of solutions has more than 2,000,000,000 parts"))
+}

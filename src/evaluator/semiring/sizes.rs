@@ -1,0 +1,63 @@
+//! Counts by the size of one set: each value is a polynomial.
+
+use num_bigint::BigUint;
+
+use super::{Pair, Semiring, Wire};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    pub set: usize,
+}
+
+/// The number of solutions of each size, from zero.
+type Polynomial = Vec<BigUint>;
+
+fn add_shifted(sum: &mut Polynomial, shift: usize, terms: impl ExactSizeIterator<Item = BigUint>) {
+    sum.resize(sum.len().max(shift + terms.len()), BigUint::ZERO);
+    sum[shift..].iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+}
+
+impl Semiring for Sizes {
+    type Column = Vec<Polynomial>;
+
+    fn one(&mut self) -> Self::Column {
+        vec![vec![BigUint::from(1u8)]]
+    }
+
+    fn carry(&mut self, input: &Self::Column, wires: &[Wire], rows: usize, _: u32) -> Self::Column {
+        let mut out = vec![Polynomial::new(); rows];
+        for wire in wires {
+            add_shifted(
+                &mut out[wire.to as usize],
+                (wire.choice >> self.set & 1) as usize,
+                input[wire.from as usize].iter().cloned(),
+            );
+        }
+        out
+    }
+
+    fn begin_join(&mut self, _: &Self::Column, _: &Self::Column) -> Self::Column {
+        Vec::new()
+    }
+
+    fn join(&mut self, out: &mut Self::Column, [left, right]: [&Self::Column; 2], pairs: &[Pair], rows: usize) {
+        out.resize(rows, Polynomial::new());
+        for pair in pairs {
+            for (size, count) in left[pair.left as usize].iter().enumerate().filter(|(_, count)| count.bits() > 0) {
+                add_shifted(
+                    &mut out[pair.to as usize],
+                    size,
+                    right[pair.right as usize].iter().map(|other| count * other),
+                );
+            }
+        }
+    }
+
+    fn bytes_per_row(column: &Self::Column) -> usize {
+        column.first().map_or(0, |row| row.iter().map(|count| 40 + count.bits() as usize / 8).sum())
+    }
+
+    fn fork(&self) -> Self {
+        *self
+    }
+}

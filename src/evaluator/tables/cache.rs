@@ -1,0 +1,120 @@
+//! Whole-table transitions, replayed with no hashing when a table recurs.
+//!
+//! On regular structures nearly every step is a replay. On irregular ones
+//! recording is pure cost, so past a small allowance a table is kept only once
+//! it has been seen before.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use crate::base::{Map, Set, hash_of};
+use crate::evaluator::semiring::{Pair, Wire};
+
+const ALLOWANCE: usize = 16 << 20;
+/// What an entry costs beside its rows and wires.
+const OVERHEAD: usize = 160;
+
+/// The rows of a table. With an id, steps on them are looked up and recorded.
+#[derive(Clone)]
+pub(super) struct Shape<R> {
+    pub rows: Arc<Vec<R>>,
+    pub id: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Action {
+    Introduce(u32),
+    Forget(u32),
+    Join(u64),
+}
+
+pub(super) struct Transition<R> {
+    pub result: Shape<R>,
+    pub wires: Vec<Wire>,
+    pub pairs: Vec<Pair>,
+}
+
+pub(super) struct Cache<R> {
+    /// Zero turns the cache off.
+    capacity: usize,
+    bytes: usize,
+    /// Ids are never used again, so clearing cannot confuse a live table with a new one.
+    last_id: u64,
+    transitions: Map<(u64, Action), Transition<R>>,
+    by_hash: Map<u64, Shape<R>>,
+    seen: Set<u64>,
+    has_overflowed: bool,
+}
+
+impl<R: Clone + Eq + Hash> Cache<R> {
+    pub fn new(capacity: usize) -> Self {
+        Self {
+            capacity,
+            bytes: 0,
+            last_id: 0,
+            transitions: Map::default(),
+            by_hash: Map::default(),
+            seen: Set::default(),
+            has_overflowed: false,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { last_id: self.last_id, has_overflowed: true, ..Self::new(self.capacity) };
+    }
+
+    /// The most pairs of one join that are worth keeping.
+    pub fn most_pairs(&self) -> usize {
+        self.capacity / 16 / size_of::<Pair>()
+    }
+
+    pub fn get(&self, id: Option<u64>, action: Action) -> Option<&Transition<R>> {
+        self.transitions.get(&(id?, action))
+    }
+
+    fn is_generous(&self) -> bool {
+        !self.has_overflowed && self.bytes < ALLOWANCE.min(self.capacity)
+    }
+
+    fn name(&mut self, rows: Arc<Vec<R>>) -> Shape<R> {
+        self.bytes += OVERHEAD + size_of::<R>() * rows.capacity();
+        self.last_id += 1;
+        Shape { rows, id: Some(self.last_id) }
+    }
+
+    /// The shape of sorted rows, with the id that they had before, if any.
+    pub fn recognise(&mut self, rows: Vec<R>) -> Shape<R> {
+        if self.capacity == 0 {
+            return Shape { rows: Arc::new(rows), id: None };
+        }
+        if self.bytes > self.capacity {
+            self.clear();
+        }
+        let hash = hash_of(&rows);
+        if let Some(known) = self.by_hash.get(&hash).filter(|known| *known.rows == rows) {
+            return known.clone();
+        }
+        if !self.is_generous() && self.seen.insert(hash) {
+            self.bytes += 16;
+            return Shape { rows: Arc::new(rows), id: None };
+        }
+        let shape = self.name(Arc::new(rows));
+        self.by_hash.insert(hash, shape.clone());
+        shape
+    }
+
+    /// Records the step if its source has an id. Gives the shape to go on with.
+    pub fn record(&mut self, source: Option<u64>, action: Action, mut transition: Transition<R>) -> Shape<R> {
+        let Some(source) = source.filter(|_| self.bytes <= self.capacity) else { return transition.result };
+        let mut onward = transition.result.clone();
+        if onward.id.is_none() {
+            transition.result = self.name(onward.rows.clone());
+            // Otherwise the id comes into use when this step is replayed, which shows that the table recurs.
+            onward.id = transition.result.id.filter(|_| self.is_generous());
+        }
+        transition.wires.shrink_to_fit();
+        self.bytes += OVERHEAD + size_of_val(&transition.wires[..]) + size_of::<Pair>() * transition.pairs.capacity();
+        self.transitions.insert((source, action), transition);
+        onward
+    }
+}

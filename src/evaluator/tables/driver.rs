@@ -1,0 +1,288 @@
+//! Runs a schedule on a stack of tables.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Machine;
+use super::cache::{Action, Cache, Shape, Transition};
+use super::schedule::{Schedule, Step};
+use super::split::{self, Fork};
+use super::step::{self, Limits};
+use crate::base::{Budget, NONE, Phase, Result};
+use crate::evaluator::semiring::{Semiring, Wire};
+
+/// Rows are indexed by `u32`, with room for one step's overshoot.
+const MAX_ROWS: usize = 1 << 31;
+const MAX_CACHE_BYTES: u64 = 3 << 29;
+/// Bytes of column that are touched between two looks at the budget.
+const CHECK_INTERVAL: usize = 1 << 18;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stats {
+    pub width: usize,
+    pub largest_table: usize,
+    pub steps: usize,
+    /// The rows of all tables together.
+    pub rows: u64,
+    /// Each element with the rows of the table that it is forgotten from, if asked for.
+    pub rows_by_element: Vec<(u32, usize)>,
+}
+
+impl Stats {
+    pub fn absorb(&mut self, other: Stats) {
+        self.width = self.width.max(other.width);
+        self.largest_table = self.largest_table.max(other.largest_table);
+        self.steps += other.steps;
+        self.rows += other.rows;
+        self.rows_by_element.extend(other.rows_by_element);
+    }
+}
+
+/// The semiring and a column of one row, the sum over all solutions; `None` if there is no solution.
+pub(crate) type Outcome<S> = Option<(S, <S as Semiring>::Column)>;
+
+/// How a schedule is run.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub budget: &'a Budget,
+    /// A table with more rows stops the run.
+    pub most_rows: usize,
+    pub replays_tables: bool,
+    pub records_sizes: bool,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { budget, most_rows: MAX_ROWS, replays_tables: true, records_sizes: false }
+    }
+
+    pub fn evaluate<M: Machine, S: Semiring>(
+        self,
+        schedule: &Schedule,
+        machine: M,
+        semiring: S,
+        stats: &mut Stats,
+    ) -> Result<Outcome<S>> {
+        self.budget.enter(Phase::Evaluating);
+        self.budget.plan_work(schedule.steps.len());
+        let forks = split::forks(&schedule.steps, rayon::current_num_threads());
+        let mut driver = Driver::new(self, &schedule.steps, machine, semiring);
+        driver.stats.width = schedule.slots.saturating_sub(1);
+        let is_alive = driver.run_forking(0..schedule.steps.len(), &forks);
+        stats.absorb(std::mem::take(&mut driver.stats));
+        if is_alive? { driver.finish() } else { Ok(None) }
+    }
+
+    /// The rows and values after each step, for comparing with worked examples.
+    #[cfg(test)]
+    pub fn tables<M: Machine, S: Semiring, V>(
+        self,
+        schedule: &Schedule,
+        machine: M,
+        semiring: S,
+        read: impl Fn(&M::Row, &S::Column, u32) -> V,
+    ) -> Vec<Vec<V>> {
+        let mut driver = Driver::new(self, &schedule.steps, machine, semiring);
+        let after = |index| {
+            assert!(driver.run(index..index + 1).unwrap());
+            let table = driver.stack.last().unwrap();
+            (0..).zip(table.shape.rows.iter()).map(|(index, row)| read(row, &table.column, index)).collect()
+        };
+        (0..schedule.steps.len()).map(after).collect()
+    }
+}
+
+struct Table<R, C> {
+    shape: Shape<R>,
+    column: C,
+}
+
+struct Driver<'a, M: Machine, S: Semiring> {
+    run: Run<'a>,
+    steps: &'a [Step],
+    machine: M,
+    semiring: S,
+    stack: Vec<Table<M::Row, S::Column>>,
+    cache: Cache<M::Row>,
+    /// The size of the machine's caches at which they are rebuilt from the live rows.
+    machine_capacity: usize,
+    stats: Stats,
+}
+
+impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
+    fn new(run: Run<'a>, steps: &'a [Step], machine: M, semiring: S) -> Self {
+        let share = (run.budget.max_memory() / 4 / rayon::current_num_threads() as u64).min(MAX_CACHE_BYTES) as usize;
+        let cache = Cache::new(if run.replays_tables { share } else { 0 });
+        Self {
+            run,
+            steps,
+            machine,
+            semiring,
+            stack: Vec::new(),
+            cache,
+            machine_capacity: share / 2,
+            stats: Stats::default(),
+        }
+    }
+
+    fn limits(&self) -> Limits<'a> {
+        Limits { budget: self.run.budget, most_rows: self.run.most_rows }
+    }
+
+    fn pop(&mut self) -> Table<M::Row, S::Column> {
+        self.stack.pop().expect("a nice decomposition has an operand for each step")
+    }
+
+    /// Like `run`, with operands of large joins on other threads.
+    fn run_forking(&mut self, range: Range<usize>, forks: &[Fork]) -> Result<bool> {
+        let Some(fork) = split::outermost(forks, &range) else { return self.run(range) };
+        let mut helper = Self::new(self.run, self.steps, self.machine.fork(), self.semiring.fork());
+        let (left, right) = rayon::join(
+            || self.run_forking(range.start..fork.left.end, forks),
+            || helper.run_forking(fork.right.clone(), forks),
+        );
+        // Read the outcomes in the order in which one thread would meet them.
+        if !left? {
+            return Ok(false);
+        }
+        self.stats.absorb(std::mem::take(&mut helper.stats));
+        if !right? {
+            return Ok(false);
+        }
+        let mut table = helper.pop();
+        self.machine.adopt(&helper.machine, Arc::make_mut(&mut table.shape.rows).as_mut_slice());
+        self.semiring.adopt(helper.semiring, &mut table.column);
+        table.shape.id = None;
+        self.stack.push(table);
+        self.run(fork.right.end..range.end)
+    }
+
+    /// False if a table came out empty, which no later step can undo.
+    fn run(&mut self, range: Range<usize>) -> Result<bool> {
+        let (mut touched, mut unreported) = (0, 0);
+        for &step in &self.steps[range] {
+            let table = match step {
+                Step::Leaf => {
+                    let rows = self.machine.start().into_iter().collect();
+                    Table { shape: self.cache.recognise(rows), column: self.semiring.one() }
+                }
+                Step::Introduce { context } => self.advance(Action::Introduce(context), NONE)?,
+                Step::Forget { slot, element } => self.advance(Action::Forget(slot), element)?,
+                Step::Join => self.join()?,
+            };
+            let rows = table.shape.rows.len();
+            self.stats.steps += 1;
+            self.stats.rows += rows as u64;
+            if rows > self.stats.largest_table {
+                self.stats.largest_table = rows;
+                self.limits().check(rows)?;
+            }
+            if rows == 0 {
+                return Ok(false);
+            }
+            touched += 256 + rows * S::bytes_per_row(&table.column);
+            unreported += 1;
+            self.stack.push(table);
+            self.semiring.tidy(self.stack.iter_mut().map(|table| &mut table.column))?;
+            if touched > CHECK_INTERVAL {
+                self.run.budget.finish_work(std::mem::take(&mut unreported));
+                self.run.budget.check()?;
+                self.bound_machine();
+                touched = 0;
+            }
+        }
+        self.run.budget.finish_work(unreported);
+        Ok(true)
+    }
+
+    fn advance(&mut self, action: Action, element: u32) -> Result<Table<M::Row, S::Column>> {
+        let (input, limits) = (self.pop(), self.limits());
+        if self.run.records_sizes && element != NONE {
+            self.stats.rows_by_element.push((element, input.shape.rows.len()));
+        }
+        let mut carry = |transition: &Transition<M::Row>| {
+            let rows = transition.result.rows.len();
+            limits.budget.reserve(rows * S::bytes_per_row(&input.column))?;
+            Ok(self.semiring.carry(&input.column, &transition.wires, rows, element))
+        };
+        if let Some(known) = self.cache.get(input.shape.id, action) {
+            return Ok(Table { shape: known.result.clone(), column: carry(known)? });
+        }
+        let (result, wires) = match action {
+            Action::Introduce(context) => {
+                let (rows, wires) = step::introduce(&mut self.machine, context, &input.shape.rows, limits)?;
+                (Shape { rows: Arc::new(rows), id: None }, wires)
+            }
+            Action::Forget(slot) => {
+                let (rows, wires) = step::forget(&mut self.machine, slot, &input.shape.rows, limits)?;
+                (self.cache.recognise(rows), wires)
+            }
+            Action::Join(_) => unreachable!("a join has two operands"),
+        };
+        self.machine.status()?;
+        let transition = Transition { result, wires, pairs: Vec::new() };
+        Ok(Table { column: carry(&transition)?, shape: self.cache.record(input.shape.id, action, transition) })
+    }
+
+    fn join(&mut self) -> Result<Table<M::Row, S::Column>> {
+        let (right, left, limits) = (self.pop(), self.pop(), self.limits());
+        let sides = [&left.column, &right.column];
+        let row_bytes = S::bytes_per_row(sides[0]) + S::bytes_per_row(sides[1]);
+        let mut column = self.semiring.begin_join(sides[0], sides[1]);
+        let mut filled = 0;
+        let mut consume = |pairs: &[_], rows: usize| {
+            limits.budget.reserve((rows - std::mem::replace(&mut filled, rows)) * row_bytes)?;
+            // Products of long counts are slow, so the clock is read the more often.
+            for batch in pairs.chunks(1 + (1 << 26) / (row_bytes * row_bytes + 4096)) {
+                self.semiring.join(&mut column, sides, batch, rows);
+                if batch.len() < pairs.len() {
+                    limits.budget.check()?;
+                }
+            }
+            Ok(())
+        };
+        let (mut source, action) = (right.shape.id.and(left.shape.id), Action::Join(right.shape.id.unwrap_or(0)));
+        let shape = if let Some(known) = self.cache.get(source, action) {
+            consume(&known.pairs, known.result.rows.len())?;
+            known.result.clone()
+        } else {
+            let (mut kept, most_pairs) = (Vec::new(), self.cache.most_pairs());
+            let rows = step::join(&mut self.machine, [&left.shape.rows, &right.shape.rows], limits, |pairs, rows| {
+                source = source.filter(|_| kept.len() + pairs.len() <= most_pairs);
+                kept.extend_from_slice(if source.is_some() { pairs } else { &[] });
+                consume(pairs, rows)
+            })?;
+            self.machine.status()?;
+            let result = Shape { rows: Arc::new(rows), id: None };
+            self.cache.record(source, action, Transition { result, wires: Vec::new(), pairs: kept })
+        };
+        self.semiring.end_join(&mut column);
+        Ok(Table { shape, column })
+    }
+
+    /// Drops the states and transitions that no live row needs.
+    fn bound_machine(&mut self) {
+        if self.machine.cache_bytes() <= self.machine_capacity {
+            return;
+        }
+        self.cache.clear();
+        let mut fresh = self.machine.fork();
+        for table in &mut self.stack {
+            fresh.adopt(&self.machine, Arc::make_mut(&mut table.shape.rows).as_mut_slice());
+            table.shape.id = None;
+        }
+        self.machine_capacity = self.machine_capacity.max(4 * fresh.cache_bytes());
+        self.machine = fresh;
+    }
+
+    fn finish(mut self) -> Result<Outcome<S>> {
+        let root = self.pop();
+        let accepted = (0..).zip(root.shape.rows.iter()).filter(|(_, row)| self.machine.accepts(row));
+        let wires: Vec<Wire> = accepted.map(|(from, _)| Wire { from, to: 0, choice: 0 }).collect();
+        if wires.is_empty() {
+            return Ok(None);
+        }
+        let total = self.semiring.carry(&root.column, &wires, 1, NONE);
+        Ok(Some((self.semiring, total)))
+    }
+}

@@ -1,0 +1,72 @@
+//! Sparse tables, moved up a nice decomposition by any machine under any semiring.
+
+mod cache;
+mod driver;
+mod schedule;
+mod split;
+mod step;
+
+use std::cmp::Ordering;
+use std::hash::Hash;
+
+pub(crate) use driver::{Outcome, Run, Stats};
+pub(crate) use schedule::{Context, Schedule};
+
+use super::semiring::Choice;
+use crate::base::Result;
+
+/// A deterministic automaton on nice decompositions, whose states are the rows of a table.
+pub(crate) trait Machine: Send + Sized {
+    type Row: Clone + Eq + Hash + Send + Sync;
+    /// Two rows can be joined only if their keys are equal.
+    type Key: Eq + Hash;
+
+    /// The row of the empty bag, unless nothing can be accepted.
+    fn start(&mut self) -> Option<Self::Row>;
+
+    /// Gives `emit` the index of a row and its successor, for each row and each choice for the new element.
+    fn introduce(
+        &mut self,
+        context: u32,
+        rows: &[Self::Row],
+        emit: impl FnMut(usize, Self::Row) -> Result<()>,
+    ) -> Result<()>;
+
+    /// Whether introducing never takes two rows to the same one.
+    fn introduces_distinct_rows(&self) -> bool {
+        false
+    }
+
+    /// Gives `emit` the index of each surviving row, its successor, and its choice for the element.
+    fn forget(
+        &mut self,
+        slot: u32,
+        rows: &[Self::Row],
+        emit: impl FnMut(usize, Self::Row, Choice) -> Result<()>,
+    ) -> Result<()>;
+
+    fn key(&self, row: &Self::Row) -> Self::Key;
+
+    fn join(&mut self, left: &Self::Row, right: &Self::Row) -> Option<Self::Row>;
+
+    /// Reads the answer off a row of the root.
+    fn accepts(&mut self, row: &Self::Row) -> bool;
+
+    /// An order that depends on nothing but what the rows mean, so that every thread sorts alike.
+    fn order(&self, first: &Self::Row, second: &Self::Row) -> Ordering;
+
+    /// The same machine with empty caches.
+    fn fork(&self) -> Self;
+
+    /// Restates rows of `other` in this machine's terms.
+    fn adopt(&mut self, _other: &Self, _rows: &mut [Self::Row]) {}
+
+    /// Fails if a limit cut a transition short; its result is then meaningless.
+    fn status(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn cache_bytes(&self) -> usize {
+        0
+    }
+}

@@ -1,0 +1,151 @@
+//! One step on the rows of a table: the distinct new rows, and the wires to them.
+
+use std::hash::Hash;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::Machine;
+use crate::base::{Budget, Error, NONE, Result, grouped_digits, hash_of};
+use crate::evaluator::semiring::{Pair, Wire};
+
+/// Joins hand over their pairs in batches of this size, as there can be far more pairs than rows.
+const BATCH: usize = 1 << 14;
+/// A join may pair this many rows for each row that a table may have.
+const PAIRS_PER_ROW: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Limits<'a> {
+    pub budget: &'a Budget,
+    pub most_rows: usize,
+}
+
+impl Limits<'_> {
+    pub fn check(self, rows: usize) -> Result<()> {
+        self.budget.note_table(rows);
+        if rows > self.most_rows {
+            return Err(self.too_large());
+        }
+        self.budget.check()
+    }
+
+    fn too_large(self) -> Error {
+        Error::limit(format!("a table outgrew the budget of {} rows", grouped_digits(self.most_rows)))
+    }
+}
+
+struct Distinct<R> {
+    rows: Vec<R>,
+    index: HashTable<u32>,
+}
+
+impl<R: Eq + Hash> Distinct<R> {
+    fn new(expected: usize) -> Self {
+        Self { rows: Vec::with_capacity(expected), index: HashTable::with_capacity(expected) }
+    }
+
+    #[inline]
+    fn insert(&mut self, row: R) -> u32 {
+        let rows = &mut self.rows;
+        match self.index.entry(
+            hash_of(&row),
+            |&other| rows[other as usize] == row,
+            |&other| hash_of(&rows[other as usize]),
+        ) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => {
+                rows.push(row);
+                *entry.insert(rows.len() as u32 - 1).get()
+            }
+        }
+    }
+}
+
+pub(super) fn introduce<M: Machine>(
+    machine: &mut M,
+    context: u32,
+    rows: &[M::Row],
+    limits: Limits<'_>,
+) -> Result<(Vec<M::Row>, Vec<Wire>)> {
+    let expected = 2 * rows.len();
+    limits.budget.reserve(expected * (size_of::<M::Row>() + 24))?;
+    let is_distinct = machine.introduces_distinct_rows();
+    let mut out = Distinct::new(if is_distinct { 0 } else { expected });
+    out.rows.reserve(expected);
+    let mut wires = Vec::with_capacity(expected);
+    machine.introduce(context, rows, |from, row| {
+        let to = if is_distinct {
+            out.rows.push(row);
+            wires.len() as u32
+        } else {
+            out.insert(row)
+        };
+        wires.push(Wire { from: from as u32, to, choice: 0 });
+        if wires.len() % 1024 == 0 { limits.check(out.rows.len()) } else { Ok(()) }
+    })?;
+    Ok((out.rows, wires))
+}
+
+/// The new rows come sorted, so that a table that recurs is recognised.
+pub(super) fn forget<M: Machine>(
+    machine: &mut M,
+    slot: u32,
+    rows: &[M::Row],
+    limits: Limits<'_>,
+) -> Result<(Vec<M::Row>, Vec<Wire>)> {
+    limits.budget.reserve(rows.len() * (2 * size_of::<M::Row>() + 32))?;
+    let mut out = Distinct::new(rows.len());
+    let mut wires = Vec::with_capacity(rows.len());
+    machine.forget(slot, rows, |from, row, choice| {
+        wires.push(Wire { from: from as u32, to: out.insert(row), choice });
+        limits.budget.tick(wires.len())
+    })?;
+    machine.status()?;
+    let mut sorted: Vec<(M::Row, u32)> = out.rows.into_iter().zip(0..).collect();
+    sorted.sort_unstable_by(|a, b| machine.order(&a.0, &b.0));
+    let mut position = vec![0; sorted.len()];
+    (0..).zip(&sorted).for_each(|(new, &(_, old))| position[old as usize] = new);
+    wires.iter_mut().for_each(|wire| wire.to = position[wire.to as usize]);
+    Ok((sorted.into_iter().map(|(row, _)| row).collect(), wires))
+}
+
+/// Gives `consume` each batch of pairs, with the number of new rows so far.
+pub(super) fn join<M: Machine>(
+    machine: &mut M,
+    [left, right]: [&[M::Row]; 2],
+    limits: Limits<'_>,
+    mut consume: impl FnMut(&[Pair], usize) -> Result<()>,
+) -> Result<Vec<M::Row>> {
+    limits.budget.reserve((left.len() + right.len()) * (size_of::<M::Row>() + 24))?;
+    // The right rows of each key, as a linked list.
+    let mut first: crate::base::Map<M::Key, u32> = Default::default();
+    first.reserve(right.len());
+    let mut next = vec![NONE; right.len()];
+    for (index, row) in right.iter().enumerate().rev() {
+        next[index] = first.insert(machine.key(row), index as u32).unwrap_or(NONE);
+    }
+    let mut out = Distinct::new(left.len().max(right.len()));
+    let mut pairs = Vec::with_capacity(BATCH.min(2 * left.len()));
+    let mut tried = 0;
+    for (index, row) in (0..).zip(left) {
+        let mut partner = first.get(&machine.key(row)).copied().unwrap_or(NONE);
+        while partner != NONE {
+            if let Some(joined) = machine.join(row, &right[partner as usize]) {
+                pairs.push(Pair { left: index, right: partner, to: out.insert(joined) });
+            }
+            partner = next[partner as usize];
+            tried += 1;
+            if tried % BATCH == 0 {
+                machine.status()?;
+                limits.check(out.rows.len())?;
+                if tried / PAIRS_PER_ROW > limits.most_rows {
+                    return Err(limits.too_large());
+                }
+                consume(&pairs, out.rows.len())?;
+                pairs.clear();
+            }
+        }
+    }
+    consume(&pairs, out.rows.len())?;
+    Ok(out.rows)
+}

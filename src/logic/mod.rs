@@ -1,0 +1,18 @@
+//! Formulas: their tree in negation normal form, parser, printers and rewrites.
+
+mod formula;
+mod miniscope;
+mod parser;
+mod printer;
+mod scope;
+mod tree;
+mod witness_rule;
+
+pub use formula::Formula;
+pub(crate) use formula::Symbol;
+pub(crate) use tree::{Atom, CardTest, Node, Quantifier, Sort, Var, Variables};
+
+/// The deepest nesting of a formula, with its definitions expanded.
+const MAX_DEPTH: usize = 256;
+/// The most nodes in a formula, with its definitions expanded.
+const MAX_NODES: usize = 200_000;

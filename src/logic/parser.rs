@@ -1,0 +1,309 @@
+//! The parser of `.mso` files; `grammar/mso.ebnf` is its grammar.
+
+use nom::Parser;
+use nom::bytes::complete::take_while;
+use nom::character::complete::digit1;
+use nom::combinator::{opt, recognize};
+
+use super::MAX_DEPTH;
+use super::formula::Formula;
+use super::scope::{Resolved, Scope, sort_of, too_deep};
+use super::tree::{Atom, CardTest, Node, Quantifier, Sort, Var};
+use crate::base::Result;
+use crate::syntax::Source;
+use crate::syntax::literal::{self, Word};
+use crate::syntax::token::{
+    self, Fault, Parsed, any_symbol, bracketed, commas, expect, invalid, skip, span_between, symbol,
+};
+
+pub(super) const KEYWORDS: &[&str] =
+    &["and", "def", "exists", "false", "forall", "free", "in", "mod", "not", "notin", "or", "subset", "true"];
+
+pub(super) fn parse(source: &Source) -> Result<Formula> {
+    let mut reader = Reader { scope: Scope::new(source), nesting: 0 };
+    let (_, (free, root)) = source.accept(reader.file(&source.text))?;
+    Ok(Formula { variables: reader.scope.variables, vocabulary: reader.scope.vocabulary, free, root })
+}
+
+/// A name, with any primes after it.
+fn variable(input: &str) -> Parsed<'_, &str> {
+    let (rest, name) = recognize((token::name, take_while(|letter| letter == '\''))).parse(skip(input))?;
+    if KEYWORDS.contains(&name) {
+        return Err(nom::Err::Error(Fault::Expected { rest: input, wanted: "a name" }));
+    }
+    Ok((rest, name))
+}
+
+fn number(input: &str) -> Parsed<'_, u32> {
+    let (rest, digits) = expect("a whole number", digit1)(skip(input))?;
+    let value = digits.parse().ok().filter(|&value| value <= 2_000_000_000);
+    Ok((rest, value.ok_or_else(|| invalid(digits, "this number is above the limit of 2,000,000,000"))?))
+}
+
+/// What follows `card(X)`.
+fn card_test(input: &str) -> Parsed<'_, CardTest> {
+    let (rest, modulus) = opt((symbol("mod"), number).map(|(_, modulus)| modulus)).parse(input)?;
+    if modulus == Some(0) {
+        return Err(invalid(span_between(input, rest), "the modulus must be at least 1"));
+    }
+    let (rest, (comparator, bound)) = (expect("a comparison", token::comparator), number).parse(rest)?;
+    Ok((rest, CardTest { modulus, comparator, bound }))
+}
+
+fn shallow<'a>(span: &'a str, node: Node) -> Resolved<'a, Node> {
+    if node.depth() > MAX_DEPTH { Err(too_deep(span)) } else { Ok(node) }
+}
+
+struct Reader<'a> {
+    scope: Scope<'a>,
+    nesting: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn file(&mut self, mut input: &'a str) -> Parsed<'a, (Vec<Var>, Node)> {
+        let mut free = Vec::new();
+        loop {
+            if let Ok((rest, _)) = symbol("def")(input) {
+                // A definition sees its parameters only.
+                let outer = std::mem::take(&mut self.scope.bindings);
+                (input, ()) = self.definition(rest)?;
+                self.scope.bindings = outer;
+            } else if let Ok((rest, _)) = symbol("free")(input) {
+                let (rest, names) = commas("a variable", variable)(rest)?;
+                for name in names {
+                    free.push(self.scope.declare(name)?);
+                }
+                (input, _) = expect("`,` or `;`", symbol(";"))(rest)?;
+            } else {
+                break;
+            }
+        }
+        let (rest, root) = self.formula(input)?;
+        let (rest, _) = opt(any_symbol(&[";", "."])).parse(rest)?;
+        let (rest, _) = expect("a connective or the end of the formula", nom::combinator::eof)(skip(rest))?;
+        Ok((rest, (free, root)))
+    }
+
+    fn definition(&mut self, input: &'a str) -> Parsed<'a, ()> {
+        let (rest, name) = expect("a name", variable)(input)?;
+        let (rest, names) = opt(bracketed("a variable", variable)).parse(rest)?;
+        let parameters = names.into_iter().flatten().map(|name| self.scope.declare(name)).collect::<Resolved<_>>()?;
+        let (rest, _) = expect("`:=`", any_symbol(&[":=", "≔"]))(rest)?;
+        self.scope.defining = Some(name);
+        let (rest, body) = self.formula(rest)?;
+        self.scope.defining = None;
+        let (rest, _) = expect("a connective or `;`", symbol(";"))(rest)?;
+        Ok((rest, self.scope.define(name, parameters, body)?))
+    }
+
+    fn formula(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        let (rest, sides) = self.chain(input, &["<->", "↔", "⇔"], Self::implication)?;
+        let span = span_between(input, rest);
+        if sides.len() > MAX_DEPTH {
+            return Err(too_deep(span));
+        }
+        Ok((rest, shallow(span, sides.into_iter().fold(Node::Constant(true), Node::iff))?))
+    }
+
+    fn implication(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        let (rest, mut parts) = self.chain(input, &["->", "→", "⇒"], Self::disjunction)?;
+        let conclusion = parts.pop();
+        Ok((rest, Node::or(parts.into_iter().map(Node::negated).chain(conclusion))))
+    }
+
+    fn disjunction(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        let (rest, parts) = self.chain(input, &["||", "|", "or", "∨"], Self::conjunction)?;
+        Ok((rest, Node::or(parts)))
+    }
+
+    fn conjunction(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        let (rest, parts) = self.chain(input, &["&&", "&", "and", "∧"], Self::operand)?;
+        Ok((rest, Node::and(parts)))
+    }
+
+    fn chain(
+        &mut self,
+        mut input: &'a str,
+        connective: &'static [&'static str],
+        part: fn(&mut Self, &'a str) -> Parsed<'a, Node>,
+    ) -> Parsed<'a, Vec<Node>> {
+        let mut parts = Vec::new();
+        loop {
+            let (rest, node) = part(self, input)?;
+            parts.push(node);
+            match any_symbol(connective)(rest) {
+                Ok((rest, _)) => input = rest,
+                Err(_) => return Ok((rest, parts)),
+            }
+        }
+    }
+
+    fn operand(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        let here = skip(input);
+        let first_letter = &here[..here.ceil_char_boundary(1)];
+        self.scope.count_nodes(first_letter, 1)?;
+        if self.nesting == MAX_DEPTH {
+            return Err(too_deep(first_letter));
+        }
+        self.nesting += 1;
+        let (rest, node) = if let Ok((rest, _)) = any_symbol(&["!", "not", "¬", "~"])(input) {
+            self.operand(rest).map(|(rest, node)| (rest, node.negated()))?
+        } else if let Ok((rest, _)) = any_symbol(&["forall", "∀"])(input) {
+            self.quantified(Quantifier::Forall, rest)?
+        } else if let Ok((rest, _)) = any_symbol(&["exists", "∃"])(input) {
+            self.quantified(Quantifier::Exists, rest)?
+        } else if let Ok((rest, _)) = symbol("(")(input) {
+            let (rest, node) = self.formula(rest)?;
+            (expect("a connective or `)`", symbol(")"))(rest)?.0, node)
+        } else {
+            let (rest, atom) = self.atom(input)?;
+            (rest, self.scope.close_atom(atom))
+        };
+        self.nesting -= 1;
+        Ok((rest, node))
+    }
+
+    /// `x, y in X, Z subset X. body`: a range covers the variables of its sort just before it.
+    fn quantified(&mut self, quantifier: Quantifier, mut input: &'a str) -> Parsed<'a, Node> {
+        let outer = self.scope.bindings.len();
+        let mut binders: Vec<(Var, Node)> = Vec::new();
+        loop {
+            let (rest, names) = commas("a variable", variable)(input)?;
+            if binders.len() + names.len() > MAX_DEPTH {
+                return Err(too_deep(span_between(input, rest)));
+            }
+            let sign = any_symbol(&["in", "∈", "subset", "⊆"]);
+            let (rest, range) = opt((sign, expect("a set", variable))).parse(rest)?;
+            let last_sort = sort_of(names[names.len() - 1]);
+            let (plain, ranged) =
+                names.split_at(names.iter().rposition(|name| sort_of(name) != last_sort).map_or(0, |at| at + 1));
+            binders.extend(plain.iter().map(|name| (self.scope.bind(name), Node::Constant(true))));
+            // The range is read outside the new bindings: `forall X subset X` speaks of two sets.
+            let first = binders.len();
+            for &name in ranged {
+                let bound = self.scope.variables.fresh(name, last_sort);
+                binders.push((bound, self.restriction(name, bound, range)?));
+            }
+            self.scope.bindings.extend(ranged.iter().copied().zip(binders[first..].iter().map(|binder| binder.0)));
+            let (rest, sign) = expect("`,`, `in` or `.`", any_symbol(&[".", ":", ","]))(rest)?;
+            input = rest;
+            if sign != "," {
+                break;
+            }
+        }
+        let (rest, body) = self.formula(input)?;
+        self.scope.bindings.truncate(outer);
+        let (bound, restrictions): (Vec<Var>, Vec<Node>) = binders.into_iter().unzip();
+        let body = match quantifier {
+            Quantifier::Exists => Node::and([Node::and(restrictions), body]),
+            Quantifier::Forall => Node::or([Node::and(restrictions).negated(), body]),
+        };
+        Ok((rest, bound.into_iter().rfold(body, |body, variable| Node::quantified(quantifier, variable, body))))
+    }
+
+    fn restriction(&mut self, name: &'a str, bound: Var, range: Option<(&'a str, &'a str)>) -> Resolved<'a, Node> {
+        match (range, sort_of(name)) {
+            (None, _) => Ok(Node::Constant(true)),
+            (Some(("in" | "∈", set)), Sort::Element) => self.scope.membership(bound, set),
+            (Some(("subset" | "⊆", set)), Sort::Set) => self.inclusion(bound, set),
+            (_, Sort::Element) => {
+                Err(invalid(name, format!("`{name}` is an element, so its range is given with `in`")))
+            }
+            (_, Sort::Set) => Err(invalid(name, format!("`{name}` is a set, so its range is given with `subset`"))),
+        }
+    }
+
+    fn inclusion(&mut self, part: Var, whole: &'a str) -> Resolved<'a, Node> {
+        if self.scope.lookup(whole).is_some() {
+            return Ok(Node::literal(Atom::Subset(part, self.scope.set(whole)?), true));
+        }
+        let element = self.scope.variables.fresh("z", Sort::Element);
+        let inside = self.scope.membership(element, whole)?;
+        Ok(Node::forall(element, Node::or([Node::member(element, part, false), inside])))
+    }
+
+    fn atom(&mut self, input: &'a str) -> Parsed<'a, Node> {
+        for (spellings, value) in [(&["true", "⊤"], true), (&["false", "⊥"], false)] {
+            if let Ok((rest, _)) = any_symbol(spellings)(input) {
+                return Ok((rest, Node::Constant(value)));
+            }
+        }
+        if skip(input).starts_with('"') {
+            let (rest, (name, arguments)) =
+                (literal::label, expect("`(`", bracketed("a variable", variable))).parse(input)?;
+            return Ok((rest, self.relational(&name, &arguments)?));
+        }
+        let (rest, name) = expect("a formula", variable)(input)?;
+        if self.scope.defining == Some(name) && self.scope.lookup(name).is_none() {
+            return Err(invalid(
+                name,
+                format!("`{name}` is used in its own definition; definitions cannot be recursive"),
+            ));
+        }
+        if symbol("(")(rest).is_ok() {
+            return self.application(name, rest);
+        }
+        if self.scope.is_defined(name) && self.scope.lookup(name).is_none() {
+            return Ok((rest, self.scope.expand(name, &[])?));
+        }
+        self.infix(name, rest)
+    }
+
+    fn infix(&mut self, left: &'a str, input: &'a str) -> Parsed<'a, Node> {
+        let signs = any_symbol(&["in", "∈", "notin", "∉", "subset", "⊆", "!=", "≠", "="]);
+        let negated_in = (symbol("not"), symbol("in")).map(|_| "notin");
+        let (rest, sign) = expect("`(`, `in`, `subset`, `=` or `!=`", signs.or(negated_in))(input)?;
+        let (rest, right) = expect("a variable", variable)(rest)?;
+        let node = match (sign, sort_of(left)) {
+            ("in" | "∈" | "notin" | "∉", _) => self.scope.membership(self.scope.element(left)?, right)?,
+            ("subset" | "⊆", _) => {
+                let part = self.scope.set(left)?;
+                self.inclusion(part, right)?
+            }
+            (_, Sort::Element) => {
+                Node::literal(Atom::Equal(self.scope.element(left)?, self.scope.element(right)?), true)
+            }
+            (_, Sort::Set) => Node::literal(Atom::SameSet(self.scope.set(left)?, self.scope.set(right)?), true),
+        };
+        Ok((rest, if matches!(sign, "notin" | "∉" | "!=" | "≠") { node.negated() } else { node }))
+    }
+
+    /// `name(...)`: a bound set, a definition, a built-in predicate or a relation, in that order.
+    fn application(&mut self, name: &'a str, input: &'a str) -> Parsed<'a, Node> {
+        let argument = |input| variable.map(|span| Word { span, text: span.into() }).or(literal::label).parse(input);
+        let (rest, words) = bracketed("a variable", argument)(input)?;
+        let arguments: Vec<&str> = words.iter().map(|word| word.span).collect();
+        let takes_set = arguments.first().is_some_and(|first| sort_of(first) == Sort::Set);
+        let node = match (name, &words[..]) {
+            _ if sort_of(name) == Sort::Set && self.scope.lookup(name).is_some() => match arguments[..] {
+                [element] => self.scope.membership(self.scope.element(element)?, name)?,
+                _ => return Err(invalid(name, format!("`{name}` is a set, so it takes one argument"))),
+            },
+            _ if self.scope.is_defined(name) => self.scope.expand(name, &arguments)?,
+            ("card", [set]) if takes_set => {
+                let (rest, test) = card_test(rest)?;
+                return Ok((rest, Node::literal(Atom::Card(self.scope.set(set.span)?, test), true)));
+            }
+            ("connected" | "forest", [set, edges]) if takes_set => {
+                if self.scope.is_defined(edges.span) || self.scope.lookup(edges.span).is_some() {
+                    return Err(invalid(edges.span, format!("`{name}` needs a binary relation of the structure here")));
+                }
+                let (set, edges) = (self.scope.set(set.span)?, self.scope.relation(&edges.text, edges.span, 2)?);
+                Node::literal(
+                    if name == "forest" { Atom::Forest(set, edges) } else { Atom::Connected(set, edges) },
+                    true,
+                )
+            }
+            ("connected" | "forest", _) if takes_set => {
+                return Err(invalid(name, format!("`{name}` takes a set and a binary relation, as in `{name}(X, E)`")));
+            }
+            _ => self.relational(&Word { span: name, text: name.into() }, &arguments)?,
+        };
+        Ok((rest, node))
+    }
+
+    fn relational(&mut self, name: &Word<'a>, arguments: &[&'a str]) -> Resolved<'a, Node> {
+        let elements = arguments.iter().map(|argument| self.scope.element(argument)).collect::<Resolved<_>>()?;
+        Ok(Node::literal(Atom::Relation(self.scope.relation(&name.text, name.span, arguments.len())?, elements), true))
+    }
+}

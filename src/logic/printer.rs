@@ -1,0 +1,195 @@
+//! Formulas as `.mso` text or as LaTeX.
+
+use super::formula::Formula;
+use super::parser::KEYWORDS;
+use super::tree::{Atom, Node, Quantifier, Var};
+use crate::syntax::literal::{in_quotes, printable, spell_label};
+use crate::syntax::token::Comparator;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Notation {
+    Plain,
+    Latex,
+}
+
+/// How tightly a connective binds; a looser one inside needs brackets.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Quantifier,
+    Iff,
+    Implies,
+    Or,
+    And,
+    Atom,
+}
+
+pub(super) fn print(formula: &Formula, notation: Notation) -> String {
+    let mut printer = Printer { formula, notation, names: Vec::new() };
+    let free: Vec<String> = formula.free.iter().map(|&variable| printer.bind(variable)).collect();
+    let body = match &formula.root {
+        Node::And(parts) => printer.joined(parts, Level::Atom, printer.pick("\n& ", " \\\\\n&\\land ")),
+        root => printer.node(root, Level::Quantifier),
+    };
+    match notation {
+        Notation::Plain if free.is_empty() => body,
+        Notation::Plain => format!("free {};\n{body}", free.join(", ")),
+        Notation::Latex => {
+            let head = if free.is_empty() { String::new() } else { format!("({})", free.join(", ")) };
+            format!("\\begin{{align*}}\n\\varphi{head} \\equiv{{}} & {body}\n\\end{{align*}}")
+        }
+    }
+}
+
+/// A user's name as upright or italic text that LaTeX cannot take for commands.
+fn latex_text(font: &str, name: &str) -> String {
+    let escape = |letter: char| match letter {
+        '\\' => "\\textbackslash{}".to_string(),
+        '~' => "\\textasciitilde{}".to_string(),
+        '^' => "\\textasciicircum{}".to_string(),
+        '<' => "\\textless{}".to_string(),
+        '>' => "\\textgreater{}".to_string(),
+        '|' => "\\textbar{}".to_string(),
+        '{' | '}' | '$' | '&' | '#' | '%' | '_' => format!("\\{letter}"),
+        _ => letter.to_string(),
+    };
+    match name.as_bytes() {
+        [letter] if letter.is_ascii_alphabetic() => name.to_string(),
+        _ => format!("\\{font}{{{}}}", printable(name).chars().map(escape).collect::<String>()),
+    }
+}
+
+struct Printer<'a> {
+    formula: &'a Formula,
+    notation: Notation,
+    /// The variables in scope, with names that shadow nothing.
+    names: Vec<(Var, String)>,
+}
+
+impl Printer<'_> {
+    fn pick(&self, plain: &'static str, latex: &'static str) -> &'static str {
+        if self.notation == Notation::Plain { plain } else { latex }
+    }
+
+    fn bind(&mut self, variable: Var) -> String {
+        let wanted = self.formula.variables.name(variable);
+        let is_taken = |name: &str| {
+            self.names.iter().any(|other| other.1 == name)
+                || self.formula.vocabulary.iter().any(|symbol| symbol.name == name)
+        };
+        let mut name = wanted.to_string();
+        let mut number = 1;
+        while is_taken(&name) {
+            number += 1;
+            name = format!("{}{number}", wanted.trim_end_matches('\''));
+        }
+        self.names.push((variable, name));
+        self.variable(variable)
+    }
+
+    fn variable(&self, variable: Var) -> String {
+        let name = &self.names.iter().rfind(|entry| entry.0 == variable).expect("variables are in scope").1;
+        if self.notation == Notation::Plain { name.clone() } else { latex_text("textit", name) }
+    }
+
+    fn relation(&self, relation: u32) -> String {
+        let name = self.formula.vocabulary[relation as usize].name.as_str();
+        match self.notation {
+            Notation::Latex => latex_text("textrm", name),
+            Notation::Plain if KEYWORDS.contains(&name) => in_quotes(name),
+            Notation::Plain => spell_label(name).into_owned(),
+        }
+    }
+
+    fn joined(&mut self, parts: &[Node], level: Level, separator: &str) -> String {
+        parts.iter().map(|part| self.node(part, level)).collect::<Vec<_>>().join(separator)
+    }
+
+    fn node(&mut self, node: &Node, outer: Level) -> String {
+        let (level, text) = match node {
+            Node::Constant(true) => (Level::Atom, self.pick("true", "\\top").to_string()),
+            Node::Constant(false) => (Level::Atom, self.pick("false", "\\bot").to_string()),
+            Node::Literal(atom, is_positive) => (Level::Atom, self.literal(atom, *is_positive)),
+            Node::And(parts) => (Level::And, self.joined(parts, Level::Atom, self.pick(" & ", " \\land "))),
+            Node::Or(parts) => self.disjunction(parts),
+            Node::Iff(sides) => {
+                (Level::Iff, self.joined(&sides[..], Level::Implies, self.pick(" <-> ", " \\leftrightarrow ")))
+            }
+            Node::Quantified(quantifier, ..) => (Level::Quantifier, self.block(*quantifier, node)),
+        };
+        if level < outer { format!("({text})") } else { text }
+    }
+
+    /// Leading denied atoms read better as the premise of an implication.
+    fn disjunction(&mut self, parts: &[Node]) -> (Level, String) {
+        let denied = parts[..parts.len() - 1].iter().take_while(|part| matches!(part, Node::Literal(_, false))).count();
+        let conclusion = self.joined(&parts[denied..], Level::And, self.pick(" | ", " \\lor "));
+        if denied == 0 {
+            return (Level::Or, conclusion);
+        }
+        let premise = self.node(&Node::and(parts[..denied].iter().cloned().map(Node::negated)), Level::And);
+        (Level::Implies, format!("{premise}{}{conclusion}", self.pick(" -> ", " \\rightarrow ")))
+    }
+
+    fn block(&mut self, quantifier: Quantifier, mut node: &Node) -> String {
+        let outer = self.names.len();
+        let mut bound = Vec::new();
+        while let Node::Quantified(inner, variable, body) = node
+            && *inner == quantifier
+        {
+            bound.push(self.bind(*variable));
+            node = body;
+        }
+        let body = self.node(node, Level::Quantifier);
+        self.names.truncate(outer);
+        let sign = match quantifier {
+            Quantifier::Exists => self.pick("exists", "\\exists"),
+            Quantifier::Forall => self.pick("forall", "\\forall"),
+        };
+        format!("{sign} {}{}{body}", bound.join(", "), self.pick(". ", ".\\; "))
+    }
+
+    fn comparator(&self, comparator: Comparator) -> &'static str {
+        let latex = match comparator {
+            Comparator::Unequal => "\\neq",
+            Comparator::AtMost => "\\leq",
+            Comparator::AtLeast => "\\geq",
+            other => other.sign(),
+        };
+        self.pick(comparator.sign(), latex)
+    }
+
+    fn literal(&self, atom: &Atom, is_positive: bool) -> String {
+        let name = |variable| self.variable(variable);
+        let (text, is_infix) = match *atom {
+            Atom::Equal(a, b) | Atom::SameSet(a, b) => {
+                let sign = self.comparator(if is_positive { Comparator::Equal } else { Comparator::Unequal });
+                return format!("{} {sign} {}", name(a), name(b));
+            }
+            Atom::Relation(relation, ref arguments) => {
+                let arguments: Vec<String> = arguments.iter().copied().map(name).collect();
+                (format!("{}({})", self.relation(relation), arguments.join(", ")), false)
+            }
+            Atom::Member(element, set) => (format!("{}({})", name(set), name(element)), false),
+            Atom::Subset(a, b) => (format!("{} {} {}", name(a), self.pick("subset", "\\subseteq"), name(b)), true),
+            Atom::Card(set, test) => {
+                let modulus =
+                    test.modulus.map_or(String::new(), |modulus| format!(" {} {modulus}", self.pick("mod", "\\bmod")));
+                let (card, sign) = (self.pick("card", "\\mathrm{card}"), self.comparator(test.comparator));
+                (format!("{card}({}){modulus} {sign} {}", name(set), test.bound), true)
+            }
+            Atom::Connected(set, edges) => (
+                format!("{}({}, {})", self.pick("connected", "\\mathrm{connected}"), name(set), self.relation(edges)),
+                false,
+            ),
+            Atom::Forest(set, edges) => {
+                (format!("{}({}, {})", self.pick("forest", "\\mathrm{forest}"), name(set), self.relation(edges)), false)
+            }
+        };
+        let not = self.pick("!", "\\lnot ");
+        match (is_positive, is_infix) {
+            (true, _) => text,
+            (false, false) => format!("{not}{text}"),
+            (false, true) => format!("{not}({text})"),
+        }
+    }
+}

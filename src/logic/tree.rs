@@ -1,0 +1,303 @@
+//! The formula tree. Negation sits on atoms only, and the constructors fold
+//! constants, so no later pass meets a `true` under a connective.
+//!
+//! A variable is never bound again inside its own scope, so substitution
+//! cannot capture.
+
+use std::collections::BTreeSet;
+
+use crate::base::Set;
+use crate::syntax::token::Comparator;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Var(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sort {
+    Element,
+    Set,
+}
+
+/// The name and sort of each variable of a formula.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Variables(Vec<(String, Sort)>);
+
+impl Variables {
+    pub fn fresh(&mut self, name: &str, sort: Sort) -> Var {
+        self.0.push((name.to_string(), sort));
+        Var(self.0.len() as u32 - 1)
+    }
+
+    pub fn fresh_like(&mut self, model: Var) -> Var {
+        self.0.push(self.0[model.0 as usize].clone());
+        Var(self.0.len() as u32 - 1)
+    }
+
+    pub fn name(&self, variable: Var) -> &str {
+        &self.0[variable.0 as usize].0
+    }
+
+    pub fn sort(&self, variable: Var) -> Sort {
+        self.0[variable.0 as usize].1
+    }
+}
+
+/// `card(X) <= 3`, or `card(X) mod 2 = 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CardTest {
+    pub modulus: Option<u32>,
+    pub comparator: Comparator,
+    pub bound: u32,
+}
+
+impl CardTest {
+    pub fn accepts(self, size: u32) -> bool {
+        self.comparator.accepts(self.modulus.map_or(size, |modulus| size % modulus).cmp(&self.bound))
+    }
+}
+
+/// Relations are indices into the formula's vocabulary.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Relation(u32, Vec<Var>),
+    /// An element, then a set.
+    Member(Var, Var),
+    Equal(Var, Var),
+    Subset(Var, Var),
+    SameSet(Var, Var),
+    Card(Var, CardTest),
+    Connected(Var, u32),
+    Forest(Var, u32),
+}
+
+impl Atom {
+    pub fn variables(&self) -> Vec<Var> {
+        match *self {
+            Self::Relation(_, ref arguments) => arguments.clone(),
+            Self::Member(a, b) | Self::Equal(a, b) | Self::Subset(a, b) | Self::SameSet(a, b) => vec![a, b],
+            Self::Card(set, _) | Self::Connected(set, _) | Self::Forest(set, _) => vec![set],
+        }
+    }
+
+    pub fn renamed(&self, rename: impl Fn(Var) -> Var) -> Self {
+        match *self {
+            Self::Relation(relation, ref arguments) => {
+                Self::Relation(relation, arguments.iter().map(|&a| rename(a)).collect())
+            }
+            Self::Member(a, b) => Self::Member(rename(a), rename(b)),
+            Self::Equal(a, b) => Self::Equal(rename(a), rename(b)),
+            Self::Subset(a, b) => Self::Subset(rename(a), rename(b)),
+            Self::SameSet(a, b) => Self::SameSet(rename(a), rename(b)),
+            Self::Card(set, test) => Self::Card(rename(set), test),
+            Self::Connected(set, relation) => Self::Connected(rename(set), relation),
+            Self::Forest(set, relation) => Self::Forest(rename(set), relation),
+        }
+    }
+
+    pub fn relation(&self) -> Option<u32> {
+        match *self {
+            Self::Relation(relation, _) | Self::Connected(_, relation) | Self::Forest(_, relation) => Some(relation),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Quantifier {
+    Exists,
+    Forall,
+}
+
+impl Quantifier {
+    pub fn dual(self) -> Self {
+        match self {
+            Self::Exists => Self::Forall,
+            Self::Forall => Self::Exists,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Constant(bool),
+    /// An atom, and whether it is asserted or denied.
+    Literal(Atom, bool),
+    And(Vec<Node>),
+    Or(Vec<Node>),
+    /// Kept whole, because expanding a chain of them is exponential.
+    Iff(Box<[Node; 2]>),
+    Quantified(Quantifier, Var, Box<Node>),
+}
+
+impl Node {
+    pub fn literal(atom: Atom, is_positive: bool) -> Self {
+        match atom {
+            Atom::Equal(a, b) | Atom::Subset(a, b) | Atom::SameSet(a, b) if a == b => Self::Constant(is_positive),
+            _ => Self::Literal(atom, is_positive),
+        }
+    }
+
+    pub fn member(element: Var, set: Var, is_positive: bool) -> Self {
+        Self::Literal(Atom::Member(element, set), is_positive)
+    }
+
+    pub fn and(parts: impl IntoIterator<Item = Node>) -> Self {
+        Self::junction(true, parts)
+    }
+
+    pub fn or(parts: impl IntoIterator<Item = Node>) -> Self {
+        Self::junction(false, parts)
+    }
+
+    /// A conjunction or disjunction, flattened and without repeats.
+    pub fn junction(is_and: bool, parts: impl IntoIterator<Item = Node>) -> Self {
+        let mut flat: Vec<Node> = parts.into_iter().flat_map(|part| part.into_parts(is_and)).collect();
+        if flat.contains(&Self::Constant(!is_and)) {
+            return Self::Constant(!is_and);
+        }
+        let mut seen = Set::default();
+        let is_first: Vec<bool> = flat.iter().map(|part| seen.insert(part)).collect();
+        drop(seen);
+        let mut is_first = is_first.into_iter();
+        flat.retain(|_| is_first.next() == Some(true));
+        match flat.len() {
+            0 => Self::Constant(is_and),
+            1 => flat.remove(0),
+            _ if is_and => Self::And(flat),
+            _ => Self::Or(flat),
+        }
+    }
+
+    /// The conjuncts, or the disjuncts.
+    pub fn into_parts(self, is_and: bool) -> Vec<Node> {
+        match (self, is_and) {
+            (Self::And(parts), true) | (Self::Or(parts), false) => parts,
+            (Self::Constant(value), _) if value == is_and => Vec::new(),
+            (other, _) => vec![other],
+        }
+    }
+
+    pub fn iff(left: Node, right: Node) -> Self {
+        match (left, right) {
+            (Self::Constant(true), other) | (other, Self::Constant(true)) => other,
+            (Self::Constant(false), other) | (other, Self::Constant(false)) => other.negated(),
+            (left, right) => Self::Iff(Box::new([left, right])),
+        }
+    }
+
+    /// `exists x. true` stays, as the domain may be empty.
+    pub fn quantified(quantifier: Quantifier, variable: Var, body: Node) -> Self {
+        match body {
+            Self::Constant(value) if value == (quantifier == Quantifier::Forall) => body,
+            _ => Self::Quantified(quantifier, variable, Box::new(body)),
+        }
+    }
+
+    pub fn exists(variable: Var, body: Node) -> Self {
+        Self::quantified(Quantifier::Exists, variable, body)
+    }
+
+    pub fn forall(variable: Var, body: Node) -> Self {
+        Self::quantified(Quantifier::Forall, variable, body)
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Literal(atom, is_positive) => Self::Literal(atom, !is_positive),
+            Self::And(parts) => Self::Or(parts.into_iter().map(Self::negated).collect()),
+            Self::Or(parts) => Self::And(parts.into_iter().map(Self::negated).collect()),
+            Self::Iff(sides) => {
+                let [left, right] = *sides;
+                Self::Iff(Box::new([left, right.negated()]))
+            }
+            Self::Quantified(quantifier, variable, body) => {
+                Self::Quantified(quantifier.dual(), variable, Box::new(body.negated()))
+            }
+        }
+    }
+
+    pub fn children(&self) -> &[Node] {
+        match self {
+            Self::Constant(_) | Self::Literal(..) => &[],
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Iff(sides) => &sides[..],
+            Self::Quantified(_, _, body) => std::slice::from_ref(body),
+        }
+    }
+
+    /// The same connective over changed children.
+    pub fn map_children(&self, mut change: impl FnMut(&Node) -> Node) -> Self {
+        match self {
+            Self::Constant(_) | Self::Literal(..) => self.clone(),
+            Self::And(parts) => Self::and(parts.iter().map(change)),
+            Self::Or(parts) => Self::or(parts.iter().map(change)),
+            Self::Iff(sides) => Self::iff(change(&sides[0]), change(&sides[1])),
+            Self::Quantified(quantifier, variable, body) => Self::quantified(*quantifier, *variable, change(body)),
+        }
+    }
+
+    pub fn map_literals(&self, change: &mut impl FnMut(&Atom, bool) -> Node) -> Self {
+        match self {
+            Self::Literal(atom, is_positive) => change(atom, *is_positive),
+            _ => self.map_children(|child| child.map_literals(change)),
+        }
+    }
+
+    pub fn substituted(&self, from: Var, to: Var) -> Self {
+        let rename = |variable| if variable == from { to } else { variable };
+        self.map_literals(&mut |atom, is_positive| Self::literal(atom.renamed(rename), is_positive))
+    }
+
+    /// A copy with fresh bound variables, and free ones renamed as in `renaming`.
+    pub fn instance(&self, renaming: &mut Vec<(Var, Var)>, variables: &mut Variables) -> Self {
+        match self {
+            Self::Literal(atom, is_positive) => {
+                let rename = |old| renaming.iter().rfind(|pair| pair.0 == old).map_or(old, |pair| pair.1);
+                Self::literal(atom.renamed(rename), *is_positive)
+            }
+            Self::Quantified(quantifier, variable, body) => {
+                let fresh = variables.fresh_like(*variable);
+                renaming.push((*variable, fresh));
+                let body = body.instance(renaming, variables);
+                renaming.pop();
+                Self::quantified(*quantifier, fresh, body)
+            }
+            _ => self.map_children(|child| child.instance(renaming, variables)),
+        }
+    }
+
+    /// Whether `test` holds of this node or one below it.
+    pub fn any(&self, test: &mut impl FnMut(&Node) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    pub fn mentions(&self, variable: Var) -> bool {
+        self.any(&mut |node| matches!(node, Self::Literal(atom, _) if atom.variables().contains(&variable)))
+    }
+
+    pub fn free_variables(&self) -> BTreeSet<Var> {
+        let (mut used, mut bound) = (BTreeSet::new(), BTreeSet::new());
+        self.any(&mut |node| {
+            match node {
+                Self::Literal(atom, _) => used.extend(atom.variables()),
+                Self::Quantified(_, variable, _) => bound.extend([*variable]),
+                _ => {}
+            }
+            false
+        });
+        &used - &bound
+    }
+
+    pub fn has_set_quantifier(&self, variables: &Variables) -> bool {
+        self.any(&mut |node| matches!(node, Self::Quantified(_, bound, _) if variables.sort(*bound) == Sort::Set))
+    }
+
+    pub fn depth(&self) -> usize {
+        1 + self.children().iter().map(Self::depth).max().unwrap_or(0)
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.children().iter().map(Self::size).sum::<usize>()
+    }
+}
