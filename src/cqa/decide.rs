@@ -3,15 +3,12 @@
 //! The reductions pass up a *refutation*: consistent nodes such that every
 //! repair that holds them falsifies the query.
 
-use super::engine::{Engine, Method, Wanted, sat};
+use super::engine::{Engine, FIRST_BUDGET, Method, Wanted, sat};
 use super::problem::Problem;
 use super::reduce::{Components, merge_twins, trim};
 use super::session::{Session, Statistics};
 use crate::base::{Error, Result};
 use crate::evaluator::semiring::{Best, Costs};
-
-/// Past this many rows in a table, SAT is usually the faster way to decide.
-const AUTO_ROWS: usize = 16_384;
 
 impl Session<'_> {
     /// Whether the query is certain, and if it is not and `wants_witness`, the facts of a repair that falsifies it.
@@ -142,7 +139,7 @@ impl Session<'_> {
             match self.engines.tables(
                 problem,
                 Wanted::Falsifying,
-                AUTO_ROWS,
+                FIRST_BUDGET,
                 Best::new(&costs, wants_nodes),
                 statistics,
             ) {

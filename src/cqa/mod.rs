@@ -13,6 +13,8 @@ mod problem;
 mod reduce;
 mod repairs;
 mod session;
+#[cfg(test)]
+mod tests;
 mod width;
 
 pub(crate) use answers::Tuple;

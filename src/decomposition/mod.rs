@@ -9,6 +9,8 @@ mod nice;
 mod pace;
 mod search;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod validate;
 
@@ -16,5 +18,3 @@ pub(crate) use nice::{Nice, Operation};
 pub(crate) use pace::{read_td, write_td};
 pub(crate) use search::{Effort, decompose};
 pub(crate) use tree::TreeDecomposition;
-#[cfg(test)]
-pub(crate) use validate::validate;

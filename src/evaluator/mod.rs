@@ -14,6 +14,8 @@ mod rows;
 pub(crate) mod semiring;
 pub(crate) mod tables;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bits::{Bits, WideBits, with_bits};
 pub(crate) use evaluation::{Compiled, Mode, Plan};

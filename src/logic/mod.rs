@@ -5,6 +5,8 @@ mod miniscope;
 mod parser;
 mod printer;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod witness_rule;
 

@@ -22,13 +22,17 @@ use crate::structure::Graph;
 
 /// How a slot multiplies the rows of a repair's table, roughly.
 const GROWTH: f64 = 2.0;
-const FIRST_BUDGET: usize = 4_096;
+/// Past this many rows in a table, SAT is usually the faster way to decide.
+pub(in crate::cqa) const FIRST_BUDGET: usize = 8_192;
 /// A component predicted to need this few rows for each of its parts is run with no look at other candidates.
 const CHEAP_ROWS_PER_PART: f64 = 64.0;
 /// Where there is a choice, a candidate may be this many times larger than the problem.
 const MOST_BLOW_UP: u64 = 24;
 /// Where there is a choice, a wider candidate is not worth planning.
 const WIDEST_CANDIDATE: usize = 512;
+/// The compact encoding has no cliques, so its rows do grow with its width: it is
+/// worth planning up to this much beyond the logarithm of the row budget.
+const COMPACT_SLACK: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cqa) enum Method {
@@ -93,25 +97,25 @@ impl Engines<'_> {
         Ok(Arc::clone(&known[&key]))
     }
 
+    /// `row_budget` is given where there are other candidates, so that this one may be refused.
     fn prepare(
         &self,
         problem: &Problem,
         method: Method,
         wanted: Wanted,
-        is_optional: bool,
+        row_budget: Option<usize>,
         effort: Effort,
     ) -> Result<Candidate> {
-        let budget = self.joiner.budget;
+        let (budget, is_optional) = (self.joiner.budget, row_budget.is_some());
+        let widest = row_budget.map_or(usize::MAX, |rows| {
+            if method == Method::Compact { rows.ilog2() as usize + COMPACT_SLACK } else { WIDEST_CANDIDATE }
+        });
         let most = |limit: u64| {
-            if is_optional && method != Method::Compact {
-                limit.min(MOST_BLOW_UP * problem.size() as u64 + 20_000)
-            } else {
-                limit
-            }
+            if is_optional { limit.min(MOST_BLOW_UP * problem.size() as u64 + 20_000) } else { limit }
         };
         let search = |graph: &Graph| -> Result<TreeDecomposition> {
             let tree = decompose(graph, effort, budget)?.tree;
-            if is_optional && tree.width() > WIDEST_CANDIDATE {
+            if tree.width() > widest {
                 Err(Error::limit(format!("its best decomposition has width {}", tree.width())))
             } else {
                 Ok(tree)
@@ -143,7 +147,13 @@ impl Engines<'_> {
         if error.kind() == ErrorKind::Limit { Ok(error) } else { Err(error) }
     }
 
-    fn candidates(&self, problem: &Problem, wanted: Wanted, effort: Effort) -> Result<Vec<Candidate>> {
+    fn candidates(
+        &self,
+        problem: &Problem,
+        wanted: Wanted,
+        most_rows: usize,
+        effort: Effort,
+    ) -> Result<Vec<Candidate>> {
         let methods = self.methods(wanted)?;
         let (mut candidates, mut obstacle) = (Vec::<Candidate>::new(), None);
         for &method in methods {
@@ -153,7 +163,7 @@ impl Engines<'_> {
                     || (method == Method::Paper && candidate.method == Method::Hypergraph)
             });
             if !is_settled {
-                match self.prepare(problem, method, wanted, methods.len() > 1, effort) {
+                match self.prepare(problem, method, wanted, (methods.len() > 1).then_some(most_rows), effort) {
                     Ok(candidate) => candidates.push(candidate),
                     Err(error) => {
                         obstacle = obstacle.filter(|_| method != Method::Compact).or(Some(self.survivable(error)?))
@@ -186,7 +196,8 @@ impl Engines<'_> {
             ErrorKind::Limit => error.prefixed(format!("in a component of {}", counted(problem.len(), "fact"))),
             _ => error,
         };
-        let mut candidates = self.candidates(problem, wanted, Effort::brief(GROWTH)).map_err(in_component)?;
+        let mut candidates =
+            self.candidates(problem, wanted, most_rows, Effort::brief(GROWTH)).map_err(in_component)?;
         let mut rows = FIRST_BUDGET.min(most_rows);
         loop {
             let mut last_error = None;
@@ -214,7 +225,8 @@ impl Engines<'_> {
             }
             // The tables have proved large, which justifies a longer search for a decomposition.
             if rows == FIRST_BUDGET && most_rows > 16 * rows {
-                candidates = self.candidates(problem, wanted, Effort::thorough(GROWTH)).map_err(in_component)?;
+                candidates =
+                    self.candidates(problem, wanted, most_rows, Effort::thorough(GROWTH)).map_err(in_component)?;
             }
             rows = if candidates.len() == 1 { most_rows } else { most_rows.min(16 * rows) };
         }

@@ -8,7 +8,7 @@ mod number_falsify;
 pub(super) mod paper;
 pub(super) mod sat;
 
-pub(super) use choice::{Engines, Method};
+pub(super) use choice::{Engines, FIRST_BUDGET, Method};
 
 use crate::base::{Error, Result};
 use crate::evaluator::Mode;

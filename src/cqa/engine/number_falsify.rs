@@ -142,3 +142,35 @@ impl<B: Bits> Machine for NumberFalsify<'_, B> {
         Self::new(self.schedule, self.kinds)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::{Budget, Lists, NONE};
+    use crate::cqa::engine::hypergraph::Hypergraph;
+    use crate::decomposition::TreeDecomposition;
+    use crate::evaluator::semiring::{Counting, Semiring};
+    use crate::evaluator::tables::Run;
+
+    /// The paper's example: R(a, b), R(c, b) and R(c, d) under two keys, with root b = {0, 1} and child c = {1, 2}.
+    #[test]
+    fn the_worked_run_has_the_papers_values() {
+        let budget = Budget::default();
+        let edges = || Lists::from_iter([[0, 1], [1, 2]]);
+        let hypergraph = Hypergraph { nodes: 3, conflicts: edges(), solutions: Lists::default() };
+        let plan = hypergraph.plan(&TreeDecomposition { bags: edges(), parent: vec![NONE, 0] }, &budget).unwrap();
+        let machine = NumberFalsify::<u64>::new(&plan.schedule, &plan.kinds);
+        let read = |row: &Row<u64>, column: &<Counting<'_> as Semiring>::Column, index| {
+            (row.kept, row.settled, u8::try_from(column.value(index)).unwrap())
+        };
+        let mut tables = Run::new(&budget).tables(&plan.schedule, machine, Counting::default(), read);
+        tables.iter_mut().for_each(|table| table.sort_unstable());
+        // R(c, b) has one slot, and the other two facts have the other in turn. Absent rows are zero.
+        let (other, shared, both) = (0b01, 0b10, 0b11);
+        let [_, _, f_of_child, g, f_of_root, _, result] = &tables[..] else { panic!("expected seven steps") };
+        assert_eq!(f_of_child, &[(0, 0, 1), (other, both, 1), (shared, both, 1)]);
+        assert_eq!(g, &[(0, shared, 1), (shared, shared, 1)]);
+        assert_eq!(f_of_root, &[(0, shared, 1), (other, both, 1), (shared, both, 1)]);
+        assert_eq!(result, &[(0, 0, 2)]);
+    }
+}

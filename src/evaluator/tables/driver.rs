@@ -47,13 +47,16 @@ pub(crate) struct Run<'a> {
     pub budget: &'a Budget,
     /// A table with more rows stops the run.
     pub most_rows: usize,
+    /// What each thread may spend on replayed tables, and half of it on types that no row needs.
+    pub cache_bytes: usize,
     pub replays_tables: bool,
     pub records_sizes: bool,
 }
 
 impl<'a> Run<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Self { budget, most_rows: MAX_ROWS, replays_tables: true, records_sizes: false }
+        let cache_bytes = (budget.max_memory() / 4 / rayon::current_num_threads() as u64).min(MAX_CACHE_BYTES) as usize;
+        Self { budget, cache_bytes, most_rows: MAX_ROWS, replays_tables: true, records_sizes: false }
     }
 
     pub fn evaluate<M: Machine, S: Semiring>(
@@ -111,8 +114,7 @@ struct Driver<'a, M: Machine, S: Semiring> {
 
 impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     fn new(run: Run<'a>, steps: &'a [Step], machine: M, semiring: S) -> Self {
-        let share = (run.budget.max_memory() / 4 / rayon::current_num_threads() as u64).min(MAX_CACHE_BYTES) as usize;
-        let cache = Cache::new(if run.replays_tables { share } else { 0 });
+        let cache = Cache::new(if run.replays_tables { run.cache_bytes } else { 0 });
         Self {
             run,
             steps,
@@ -120,7 +122,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             semiring,
             stack: Vec::new(),
             cache,
-            machine_capacity: share / 2,
+            machine_capacity: run.cache_bytes / 2,
             stats: Stats::default(),
         }
     }

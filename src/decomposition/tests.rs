@@ -1,0 +1,125 @@
+//! Decompositions against the exact treewidth, and the validator against the definition.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use proptest::prelude::any;
+use rand::Rng;
+
+use super::improve::Improver;
+use super::validate::validate;
+use super::{Effort, Nice, Operation, TreeDecomposition, decompose, kernel, read_td, write_td};
+use crate::base::{Budget, Lists};
+use crate::structure::Graph;
+use crate::syntax::Source;
+use crate::testing::{Random, graph_of, random, random_decomposition, seeded};
+
+fn random_graph(random: &mut Random, largest: u32) -> Graph {
+    let size = random.random_range(1..=largest);
+    let edges: Vec<[u32; 2]> =
+        (0..random.random_range(0..=3 * size)).map(|_| [(); 2].map(|()| random.random_range(0..size))).collect();
+    graph_of(size as usize, &edges)
+}
+
+/// By dynamic programming over the sets of eliminated vertices.
+fn treewidth(graph: &Graph) -> usize {
+    let around = |set: u32| {
+        graph
+            .vertices()
+            .filter(|vertex| set >> vertex & 1 == 1)
+            .flat_map(|vertex| graph.neighbours(vertex))
+            .fold(0, |mask, other| mask | 1 << other)
+    };
+    let mut best = vec![0; 1 << graph.len()];
+    for set in 1..best.len() as u32 {
+        let ending_with = |last: u32| {
+            let merged = graph.vertices().fold(1 << last, |merged, _| merged | (around(merged) & set));
+            best[(set & !(1 << last)) as usize].max((around(merged) & !set).count_ones())
+        };
+        best[set as usize] = graph.vertices().filter(|last| set >> last & 1 == 1).map(ending_with).min().unwrap();
+    }
+    best[best.len() - 1] as usize
+}
+
+fn meets_the_definition(graph: &Graph, tree: &TreeDecomposition) -> bool {
+    let has = |bag: u32, vertex: u32| tree.bags[bag].contains(&vertex);
+    let bags = || 0..tree.len() as u32;
+    let is_subtree = |vertex| {
+        bags().filter(|&bag| has(bag, vertex)).count()
+            == 1 + tree.edges().filter(|&(a, b)| has(a, vertex) && has(b, vertex)).count()
+    };
+    graph.vertices().all(is_subtree) && graph.edges().all(|(a, b)| bags().any(|bag| has(bag, a) && has(bag, b)))
+}
+
+seeded! {
+    cases = 300;
+
+    fn bounds_enclose_the_treewidth_and_reductions_keep_it(seed in any::<u64>()) {
+        let (graph, budget) = (random_graph(&mut random(seed), 10), Budget::default());
+        let (exact, kernel) = (treewidth(&graph), kernel::reduce(&graph, &budget).unwrap());
+        assert_eq!(treewidth(&kernel.graph).max(kernel.lower), exact);
+        for effort in [Effort::thorough(3.0), Effort::Timed(Duration::ZERO)] {
+            let found = decompose(&graph, effort, &budget).unwrap();
+            assert!(meets_the_definition(&graph, &found.tree));
+            assert!(found.lower <= exact && exact <= found.tree.width() && found.tree.width() <= exact + 1);
+        }
+    }
+
+    fn local_moves_keep_a_decomposition_valid_and_never_widen_it(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let graph = random_graph(random, 160);
+        let first = random_decomposition(&graph, random);
+        let mut improver = Improver::new(&graph, &first, 3.0, seed);
+        (0..20).for_each(|_| improver.step());
+        assert!(meets_the_definition(&graph, &improver.tree()));
+        assert!(improver.tree().bags.longest() <= improver.largest_bag() && improver.largest_bag() <= first.bags.longest());
+    }
+
+    fn the_validator_agrees_with_the_definition(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let graph = random_graph(random, 9);
+        let tree = random_decomposition(&graph, random);
+        let (bag, vertex) = (random.random_range(0..tree.len() as u32), random.random_range(0..graph.len() as u32));
+        let toggled = |(index, members): (u32, &[u32])| graph.vertices().filter(|other| members.contains(other) != (index == bag && *other == vertex)).collect::<Vec<_>>();
+        let damaged = TreeDecomposition { bags: tree.bags.indexed().map(toggled).collect::<Lists>(), parent: tree.parent.clone() };
+        assert_eq!(validate(&graph, &damaged).is_ok(), meets_the_definition(&graph, &damaged));
+        let reread = read_td(&Source::new("test.td", &write_td(&tree, graph.len())), &graph, &Budget::default()).unwrap();
+        assert_eq!(reread.bags, tree.bags);
+    }
+
+    fn the_nice_form_meets_every_edge_with_distinct_slots(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let graph = random_graph(random, 40);
+        let nice = Nice::new(&random_decomposition(&graph, random).rooted_for_evaluation(), graph.len(), &Budget::default()).unwrap();
+        let (mut stack, mut forgotten, mut met) = (Vec::<BTreeSet<u32>>::new(), BTreeSet::new(), BTreeSet::new());
+        for &operation in &nice.operations {
+            match operation {
+                Operation::Leaf => stack.push(BTreeSet::new()),
+                Operation::Join => assert_eq!(stack.pop().as_ref(), stack.last()),
+                Operation::Forget(vertex) => assert!(stack.last_mut().unwrap().remove(&vertex) && forgotten.insert(vertex)),
+                Operation::Introduce(vertex) => {
+                    let bag = stack.last_mut().unwrap();
+                    assert!(!forgotten.contains(&vertex) && bag.iter().all(|&other| nice.slot_of[other as usize] != nice.slot_of[vertex as usize]));
+                    met.extend(bag.iter().map(|&other| (other.min(vertex), other.max(vertex))));
+                    bag.insert(vertex);
+                }
+            }
+        }
+        assert!(stack == [BTreeSet::new()] && forgotten.len() == graph.len() && graph.edges().all(|edge| met.contains(&edge)));
+    }
+}
+
+#[test]
+fn grids_stars_and_cliques_get_their_treewidth() {
+    let grid: Vec<[u32; 2]> =
+        (0..800).flat_map(|cell| [[cell, cell + 8], [cell, if cell % 8 < 7 { cell + 1 } else { cell }]]).collect();
+    let star: Vec<[u32; 2]> = (1..50_000).map(|leaf| [0, leaf]).collect();
+    let clique: Vec<[u32; 2]> = (0..300).flat_map(|to| (0..to).map(move |from| [from, to])).collect();
+    for (graph, width) in
+        [(graph_of(808, &grid), 8), (graph_of(50_000, &star), 1), (graph_of(300, &clique), 299), (graph_of(0, &[]), 0)]
+    {
+        let found = decompose(&graph, Effort::thorough(3.0), &Budget::default()).unwrap();
+        validate(&graph, &found.tree).unwrap();
+        assert_eq!(found.tree.width(), width);
+    }
+}
