@@ -1,0 +1,72 @@
+"""Runs a command, and gives its time, peak memory and output."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+PATIENCE = float(os.environ.get("PATIENCE", 60))
+"""Seconds after which a command is stopped."""
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    result: Any
+    """The last line of output as JSON; None if the command was stopped."""
+
+    def time(self) -> str:
+        return f"{self.seconds:.3g} s" if self.result is not None else f"over {self.seconds:.0f} s"
+
+
+def serve() -> None:
+    """Starts commands for `once`. A child's peak memory starts at its parent's, so this parent stays small."""
+    for line in sys.stdin:
+        command, output = json.loads(line)
+        with open(output, "wb") as sink:
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdout=sink)
+            timer = threading.Timer(PATIENCE, process.kill)
+            timer.start()
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            timer.cancel()
+        print(json.dumps([seconds, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status)]), flush=True)
+
+
+class Runner:
+    def __init__(self) -> None:
+        self.server = subprocess.Popen([sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def once(self, command: list[object]) -> Run:
+        assert self.server.stdin is not None and self.server.stdout is not None
+        with tempfile.NamedTemporaryFile() as output:
+            print(json.dumps([list(map(str, command)), output.name]), file=self.server.stdin, flush=True)
+            seconds, megabytes, status = json.loads(self.server.stdout.readline())
+            if seconds >= PATIENCE:
+                return Run(seconds, megabytes, None)
+            if status != 0:
+                sys.exit(f"status {status} from {command}")
+            return Run(seconds, megabytes, json.loads(Path(output.name).read_text().splitlines()[-1]))
+
+    def best(self, command: list[object]) -> Run:
+        """The fastest of up to five runs, as many as start within two seconds."""
+        runs = [self.once(command)]
+        while len(runs) < 5 and sum(run.seconds for run in runs) < 2:
+            runs.append(self.once(command))
+        for run in runs:
+            # A peer times itself, so that starting Python is not held against it.
+            if isinstance(run.result, dict) and "answer" in run.result:
+                run.seconds, run.result = run.result["seconds"], run.result["answer"]
+        return min(runs, key=lambda run: run.seconds)
+
+
+if __name__ == "__main__":
+    serve()

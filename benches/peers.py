@@ -1,0 +1,111 @@
+"""The other tools, each run as `peers.py TASK PATH`. Prints the answer and the seconds taken, without imports."""
+
+import importlib
+import itertools
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+# The first-order rewritings: a key block gives z if all its rows have that z and join a block that does its part.
+BLOCKS = "SELECT DISTINCT min(z) FROM r1 GROUP BY k HAVING min(z) = max(z) AND bool_and(j IN ({good}))"
+REWRITINGS = {
+    "two-atoms": (["r1", "r2"], BLOCKS.format(good="SELECT k FROM r2")),
+    "path": (["r1", "r2", "r3"], BLOCKS.format(good="SELECT k FROM r2 GROUP BY k HAVING bool_and(j IN (SELECT k FROM r3))")),
+    "self-join": (["r1"], BLOCKS.format(good="SELECT k FROM r1")),
+}
+
+# A solution can be avoided for free unless every row of both its blocks is in some solution for the same answer.
+SOLUTIONS = """
+CREATE TABLE pairs AS
+  WITH a AS (SELECT *, rowid AS id, count(*) OVER (PARTITION BY k) AS size FROM r1),
+       b AS (SELECT *, rowid AS id, count(*) OVER (PARTITION BY k) AS size FROM r2)
+  SELECT a.z, a.k AS ak, a.id AS aid, a.size AS asize, b.k AS bk, b.id AS bid, b.size AS bsize FROM a JOIN b USING (j);
+CREATE TABLE safe AS SELECT DISTINCT z FROM pairs WHERE asize = 1 AND bsize = 1;
+SELECT z, ak, aid, asize, bk, bid, bsize FROM pairs WHERE z NOT IN (SELECT z FROM safe)
+  QUALIFY count(DISTINCT aid) OVER (PARTITION BY z, ak) = asize AND count(DISTINCT bid) OVER (PARTITION BY z, bk) = bsize
+  ORDER BY z
+"""
+
+
+def load(duckdb: Any, folder: Path, tables: list[str]) -> Any:
+    database = duckdb.connect()
+    for table in tables:
+        source = f"read_csv('{folder / table}.csv', header = true, columns = {{k: 'INT', j: 'INT', z: 'INT'}}, auto_detect = false)"
+        database.execute(f"CREATE TABLE {table} AS SELECT * FROM {source}")
+    return database
+
+
+def rewriting(name: str) -> Callable[..., object]:
+    def answers(folder: Path, duckdb: Any) -> list[int]:
+        tables, query = REWRITINGS[name]
+        return [row[0] for row in load(duckdb, folder, tables).execute(f"{query} ORDER BY 1").fetchall()]
+
+    return answers
+
+
+def is_unavoidable(solutions: list[tuple[int, ...]], solvers: Any) -> bool:
+    numbers: dict[tuple[int, int], int] = {}
+    blocks: dict[tuple[int, int, int], set[int]] = {}
+    with solvers.Minisat22() as solver:
+        for solution in solutions:
+            clause = []
+            for side, (key, fact, size) in enumerate([solution[1:4], solution[4:7]]):
+                clause.append(-numbers.setdefault((side, fact), len(numbers) + 1))
+                blocks.setdefault((side, key, size), set()).add(-clause[-1])
+            solver.add_clause(clause)
+        for (_, _, size), facts in blocks.items():
+            if len(facts) == size:
+                solver.add_clause(list(facts))
+        return not solver.solve()
+
+
+def join_then_sat(folder: Path, duckdb: Any, solvers: Any) -> list[int]:
+    database = load(duckdb, folder, ["r1", "r2"])
+    groups = itertools.groupby(database.execute(SOLUTIONS).fetchall(), key=lambda row: row[0])
+    hard = [z for z, solutions in groups if is_unavoidable(list(solutions), solvers)]
+    return sorted(hard + [row[0] for row in database.execute("SELECT z FROM safe").fetchall()])
+
+
+def read_graph(path: Path) -> tuple[int, list[list[int]]]:
+    header, *lines = path.read_text().splitlines()
+    return int(header.split()[2]), [[int(word) for word in line.split()] for line in lines]
+
+
+def ganak(path: Path, pyganak: Any) -> str:
+    size, edges = read_graph(path)
+    covering = [[vertex] for vertex in range(1, size + 1)]
+    for a, b in edges:
+        covering[a - 1].append(b)
+        covering[b - 1].append(a)
+    counter = pyganak.Counter()
+    counter.add_clauses([[-a, -b] for a, b in edges] + covering)
+    return str(counter.count())
+
+
+def enumerate_models(path: Path, clingo: Any) -> str:
+    size, edges = read_graph(path)
+    facts = "".join(f"e({a},{b}). e({b},{a})." for a, b in edges)
+    control = clingo.Control(["0"])
+    control.add("base", [], f"{facts} v(1..{size}). keep(X) :- v(X), not out(X). out(X) :- e(X,Y), keep(Y).")
+    control.ground([("base", [])])
+    control.solve()
+    return str(int(control.statistics["summary"]["models"]["enumerated"]))
+
+
+TASKS: dict[str, tuple[Callable[..., object], list[str]]] = {
+    **{name: (rewriting(name), ["duckdb"]) for name in REWRITINGS},
+    "conp": (join_then_sat, ["duckdb", "pysat.solvers"]),
+    "ganak": (ganak, ["pyganak"]),
+    "clingo": (enumerate_models, ["clingo"]),
+}
+
+if __name__ == "__main__":
+    sys.set_int_max_str_digits(0)
+    task, names = TASKS[sys.argv[1]]
+    modules = [importlib.import_module(name) for name in names]
+    start = time.perf_counter()
+    answer = task(Path(sys.argv[2]), *modules)
+    print(json.dumps({"seconds": time.perf_counter() - start, "answer": answer}))

@@ -1,0 +1,190 @@
+"""The benchmark. Each suite prints a Markdown table, and stops if two answers differ."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import inputs
+from measure import Run, Runner
+
+HERE = Path(__file__).parent
+FORMULAS = HERE.parent / "examples" / "formulas"
+Rows = Iterator[list[str]]
+
+
+def agree(ours: object, theirs: object) -> None:
+    if ours != theirs:
+        sys.exit(f"the answers differ: {str(ours)[:200]} and {str(theirs)[:200]}")
+
+
+def ratio(numerator: Run, denominator: Run) -> str:
+    return f"{'over ' if numerator.result is None else ''}{numerator.seconds / denominator.seconds:.3g}"
+
+
+def memory(run: Run) -> str:
+    return f"{run.megabytes:.0f} MB"
+
+
+def no_path(atoms: int) -> str:
+    """Sets that hold no walk along `atoms` elements in the direction of the relation."""
+    variables = [f"x{index}" for index in range(atoms)]
+    steps = [f"Next({a}, {b})" for a, b in zip(variables, variables[1:], strict=False)]
+    return f"free X; !exists {', '.join(variables)}. " + " & ".join([f"X({x})" for x in variables] + steps)
+
+
+class Suites:
+    def __init__(self, binary: str, dense_binary: str, folder: Path) -> None:
+        self.binary, self.dense_binary, self.folder, self.runner = binary, dense_binary, folder, Runner()
+
+    def ours(self, *arguments: object) -> Run:
+        return self.runner.best([self.binary, *arguments, "--json"])
+
+    def peer(self, task: str, path: Path) -> Run:
+        return self.runner.best([sys.executable, HERE / "peers.py", task, path])
+
+    def graph(self, edges: inputs.Edges) -> Path:
+        return inputs.write_graph(self.folder / "graph.gr", edges)
+
+    def decomposed(self, edges: inputs.Edges) -> tuple[Path, Path, int]:
+        graph, tree = self.graph(edges), self.folder / "graph.td"
+        found = self.runner.once([self.binary, "td", "compute", graph, "--json"]).result
+        tree.write_text(found["td"])
+        return graph, tree, found["width"]
+
+    def dense(self) -> Rows:
+        """Our time over that of hand-written dense arrays: same decomposition, one thread, values only."""
+        yield ["graph", "width", "vertex cover", "dominating set", "3-colourings"]
+        graphs = [(f"grid {rows} × 400", inputs.grid(rows, 400)) for rows in (6, 8, 10, 12)]
+        for width, size in (6, 20_000), (8, 10_000), (10, 5_000), (12, 2_000):
+            graphs.append((f"partial {width}-tree, {size:,} vertices", inputs.partial_tree(size, width, 0.7, colourable=True)))
+        for name, edges in graphs:
+            graph, tree, width = self.decomposed(edges)
+            cells = []
+            for problem, formula in ("cover", "vertex-cover"), ("domination", "dominating-set"), ("colouring", "three-colouring"):
+                verb = ["count"] if problem == "colouring" else ["min", "--no-witness"]
+                ours = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
+                dense = self.runner.best([self.dense_binary, problem, graph, tree])
+                agree(int(ours.result.get("count") or ours.result["optimum"]) % 2**64, dense.result)
+                cells.append(f"{ratio(ours, dense)} ({ours.time()}, {memory(ours)})")
+            yield [name, str(width), *cells]
+
+    def unguarded(self) -> Rows:
+        """Formulas outside the guarded fragment, against the same binary under --general; one thread."""
+        yield ["formula", "structure", "time", "memory", "--general", "speed-up"]
+        cases: list[tuple[str, object, str, inputs.Edges]] = [
+            ("connected dominating set, `forall Y`", FORMULAS / "connected-by-cuts.mso", "grid 6 × 200", inputs.grid(6, 200)),
+            ("connected dominating set, `forall Y`", FORMULAS / "connected-by-cuts.mso", "partial 4-tree", inputs.partial_tree(2000, 4, 1.0)),
+            ("distance-3 domination", FORMULAS / "distance-3-domination.mso", "grid 3 × 200", inputs.grid(3, 200)),
+            ("distance-3 domination", FORMULAS / "distance-3-domination.mso", "partial 3-tree", inputs.partial_tree(1000, 3, 0.6)),
+            ("no path of 5 atoms", no_path(5), "grid 5 × 200", inputs.grid(5, 200)),
+            ("no path of 7 atoms", no_path(7), "grid 4 × 200", inputs.grid(4, 200)),
+            ("no path of 7 atoms", no_path(7), "partial 3-tree", inputs.partial_tree(2000, 3, 0.6)),
+        ]
+        for name, formula, shape, edges in cases:
+            graph, tree, _ = self.decomposed(edges)
+            arcs = inputs.write_instance(self.folder / "arcs.facts", (f"Next({a + 1}, {b + 1})" for a, b in edges))
+            verb = "min" if isinstance(formula, Path) else "max"
+            command = ["mso", verb, graph, formula, "--labels", arcs, "--td", tree, "--no-witness", "--threads", 1]
+            fast, general = self.ours(*command), self.ours(*command, "--general")
+            agree(fast.result, general.result or fast.result)
+            yield [name, shape, fast.time(), memory(fast), general.time(), ratio(general, fast)]
+
+    def keyed(self, rows: int, query: str, tables: int) -> list[object]:
+        paths = [self.folder / f"r{number}.csv" for number in range(1, tables + 1)]
+        for seed, path in enumerate(paths):
+            if not path.exists() or len(path.read_text().splitlines()) != rows + 1:
+                inputs.keyed_table(path, rows, seed)
+        return ["cqa", "certain", *paths, "--constraint", ". ".join(f"key {path.stem}(k)" for path in paths), "--query", query]
+
+    def answers(self) -> Rows:
+        """Certain answers from CSV files of 1,000,000 rows, loading included, against DuckDB; all cores."""
+        yield ["query", "answers", "time", "memory", "baseline", "its time", "its memory", "time ratio"]
+        for task, tables, body in [
+            ("two-atoms", 2, "r1(X,Y,Z), r2(Y,V,W)"),
+            ("path", 3, "r1(X,Y,Z), r2(Y,V,W), r3(V,U,T)"),
+            ("conp", 2, "r1(X,Y,Z), r2(T,Y,W)"),
+            ("self-join", 1, "r1(X,Y,Z), r1(Y,V,W)"),
+        ]:
+            ours, peer = self.ours(*self.keyed(1_000_000, f"q(Z) :- {body}", tables)), self.peer(task, self.folder)
+            agree([int(answer[0]) for answer in ours.result["answers"]], peer.result)
+            baseline = "DuckDB and MiniSat" if task == "conp" else "DuckDB, rewriting"
+            yield [f"`q(Z) :- {body}`", f"{len(peer.result):,}", ours.time(), memory(ours), baseline, peer.time(), memory(peer), ratio(ours, peer)]
+
+    def counting(self) -> Rows:
+        """Counting repairs whose conflicts form a random partial k-tree; one thread."""
+        yield ["facts", "k", "time", "memory", "peer", "its time", "its memory", "speed-up"]
+        for size, width, name in (90, 4, "clingo"), (10_000, 4, "ganak"), (10_000, 10, "ganak"), (100_000, 6, "ganak"):
+            edges = inputs.partial_tree(size, width, 0.4)
+            ours = self.ours("cqa", "count", inputs.conflict_graph(self.folder / "tree.cqa", edges), "--threads", 1)
+            peer = self.peer(name, self.graph(edges))
+            agree(ours.result["repairs"], peer.result or ours.result["repairs"])
+            yield [f"{size:,}", str(width), ours.time(), memory(ours), name.replace("ganak", "Ganak"), peer.time(), memory(peer), ratio(peer, ours)]
+
+    def growth(self) -> Rows:
+        """Ten times the input at the same width: 100,000 and 1,000,000 facts, rows or vertices."""
+        yield ["work", "larger input", "its memory", "time ratio", "memory ratio"]
+
+        def commands(size: int) -> Iterator[tuple[str, list[object]]]:
+            yield "conflict path, `--literal`", ["cqa", "certain", inputs.conflict_path(self.folder / "path.cqa", size), "--literal"]
+            yield "certain answers, two atoms", self.keyed(size, "q(Z) :- r1(X,Y,Z), r2(Y,V,W)", 2)
+            graph = self.graph(inputs.partial_tree(size, 3, 0.7))
+            yield "`td compute`, partial 3-tree", ["td", "compute", graph]
+            yield "dominating set, partial 3-tree", ["mso", "min", graph, FORMULAS / "dominating-set.mso"]
+
+        small = [self.ours(*command) for _, command in commands(100_000)]
+        for before, (name, command) in zip(small, commands(1_000_000), strict=True):
+            after = self.ours(*command)
+            yield [name, after.time(), memory(after), ratio(after, before), f"{after.megabytes / before.megabytes:.3g}"]
+
+    def threads(self) -> Rows:
+        """Two threads against one, with identical output."""
+        yield ["work", "one thread", "two threads", "speed-up"]
+
+        def commands() -> Iterator[tuple[str, list[object]]]:
+            many = inputs.copies(inputs.partial_tree(100, 11, 0.4, seed=seed) for seed in range(400))
+            yield "counting repairs, 400 components", ["cqa", "count", inputs.conflict_graph(self.folder / "many.cqa", many)]
+            graph, tree, _ = self.decomposed(inputs.partial_tree(4_000, 12, 0.5))
+            yield "dominating set, one partial 12-tree", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
+            graph, tree, _ = self.decomposed(inputs.grid(10, 400))
+            yield "dominating set, grid 10 × 400", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
+
+        for name, command in commands():
+            one, two = self.ours(*command, "--threads", 1), self.ours(*command, "--threads", 2)
+            agree(one.result, two.result)
+            yield [name, one.time(), two.time(), ratio(one, two)]
+
+    def shapes(self) -> Rows:
+        """Inputs on which a careless step is quadratic."""
+        yield ["work", "time", "memory"]
+        star = [":- C(X), L(X, _)", "q :- C(_)", "C(0)", *(f"L(0, {leaf})" for leaf in range(100_000))]
+        block = ["key R(1)", "q :- R(0, 0)", *(f"R(0, {value})" for value in range(100))]
+        cases: list[tuple[str, list[object]]] = [
+            ("star of 100,000 leaves, `--literal`", ["certain", inputs.write_instance(self.folder / "star.cqa", star), "--literal"]),
+            ("key block of 100 facts, `--literal`", ["certain", inputs.write_instance(self.folder / "block.cqa", block), "--literal"]),
+            ("`q(X) :- R(X,Y), S(Y,Z)`, 1,000,000 rows, blocks of 800", ["certain", inputs.large_blocks(self.folder / "blocks.cqa", 1_000_000, 800)]),
+            ("counting, 50,000 rows, eight FDs, groups of 1,000", ["count", inputs.eight_dependencies(self.folder / "fds.cqa", 50_000)]),
+        ]
+        for name, command in cases:
+            run = self.ours("cqa", *command)
+            yield [name, run.time(), memory(run)]
+
+
+NAMES = ["dense", "unguarded", "answers", "counting", "growth", "threads", "shapes"]
+
+
+def main(binary: str, dense_binary: str, *names: str) -> None:
+    if not set(names) <= set(NAMES):
+        sys.exit(f"the suites are: {' '.join(NAMES)}")
+    sys.set_int_max_str_digits(0)
+    with tempfile.TemporaryDirectory() as folder:
+        suites = Suites(binary, dense_binary, Path(folder))
+        for name in names or NAMES:
+            suite = getattr(suites, name)
+            print(f"\n### {name}\n\n{suite.__doc__}\n")
+            for index, row in enumerate(suite()):
+                print(f"| {' | '.join(row)} |" + ("\n" + "|---" * len(row) + "|" if index == 0 else ""), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,161 @@
+//! Mutated inputs never panic. `FUZZ_CASES` sets how many each reader gets.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use courcelle::{Error, ErrorKind, Evaluator, Formula, Instance, InstanceBuilder, Options, Repairs, Structure};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::harness::{Folder, project};
+
+const PIECES: &[&str] = &[
+    "\"",
+    "'",
+    "\\",
+    "(",
+    ")",
+    ",",
+    ".",
+    ":",
+    ";",
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    "-",
+    "_",
+    "0",
+    "é",
+    "∀",
+    "\u{feff}",
+    "\u{2028}",
+    "\u{a0}",
+    "\\u{",
+    "%",
+    "&",
+    "=",
+    "4294967296",
+    "99999999999999999999",
+    "X",
+    "x",
+    "*",
+    "\"\"",
+    "()",
+    "sep=",
+];
+
+fn mutated(seed: &[u8], random: &mut ChaCha8Rng) -> Vec<u8> {
+    let mut bytes = seed.to_vec();
+    for _ in 0..random.random_range(1..4) {
+        let start = random.random_range(0..=bytes.len());
+        let end = bytes.len().min(start + [0, 0, 1, 1, 3, 12, 500][random.random_range(0..7)]);
+        let from = random.random_range(0..seed.len());
+        let replacement = match random.random_range(0..8) {
+            0 | 1 => Vec::new(),
+            2 => vec![random.random()],
+            3 | 4 => seed[from..seed.len().min(from + random.random_range(1..30))].to_vec(),
+            _ => PIECES[random.random_range(0..PIECES.len())].into(),
+        };
+        bytes.splice(start..end, replacement);
+    }
+    bytes
+}
+
+fn options() -> Options {
+    Options::new().threads(1).timeout(Duration::from_secs(1))
+}
+
+/// Writes mutants of the sample to `file`, and calls `read` on each.
+fn fuzz(file: &str, sample: &[u8], read: impl Fn(&Folder) -> Result<(), Error>) {
+    let cases = std::env::var("FUZZ_CASES").map_or(1_500, |cases| cases.parse().unwrap());
+    let (folder, mut random) =
+        (Folder::with(&[("releases.csv", "version,year\n1.1,2020\n1.1,2031\n")]), ChaCha8Rng::seed_from_u64(cases));
+    let mut accepted = 0;
+    for _ in 0..cases {
+        let bytes = mutated(sample, &mut random);
+        folder.write(file, &bytes);
+        match catch_unwind(AssertUnwindSafe(|| read(&folder))) {
+            Ok(Ok(())) => accepted += 1,
+            Ok(Err(error)) if error.kind() != ErrorKind::Internal => {}
+            _ => panic!("failed on {:?}", bytes.escape_ascii().to_string()),
+        }
+    }
+    assert!((1..cases).contains(&accepted), "the mutants should be partly good and partly bad");
+}
+
+fn example(name: &str) -> Vec<u8> {
+    std::fs::read(project("grammar/examples").join(name)).unwrap()
+}
+
+fn count(builder: InstanceBuilder) -> Result<(), Error> {
+    Repairs::new(&builder.build_with(&options())?).options(options()).count().map(drop)
+}
+
+#[test]
+fn formulas() {
+    let structure = Structure::read(project("grammar/examples/every-statement.facts")).unwrap();
+    fuzz("f.mso", &example("every-construct.mso"), |folder| {
+        let formula = Formula::read(folder.path("f.mso"))?;
+        Formula::parse(&formula.to_string()).unwrap();
+        Evaluator::new(&structure, &formula).options(options()).check().map(drop)
+    });
+}
+
+#[test]
+fn structures() {
+    for name in ["every-statement.facts", "path.gr", "path.col", "path.edges"] {
+        fuzz(name, &example(name), |folder| {
+            let structure = Structure::read(folder.path(name))?;
+            if structure.elements().nth(100).is_none() {
+                assert_eq!(Structure::parse(&structure.to_string()).unwrap().to_string(), structure.to_string());
+            }
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn instances() {
+    fuzz("i.cqa", &example("every-statement.cqa"), |folder| count(Instance::builder().file(folder.path("i.cqa"))));
+}
+
+#[test]
+fn tables() {
+    let sample = "Title;;\nid;name;note\n1; \"a;b\";\"two\nlines\"\n\n1;é;5,5\n2;\"\"\"q\"\"\";\n";
+    fuzz("t.csv", sample.as_bytes(), |folder| {
+        count(Instance::builder().file(folder.path("t.csv")).constraint("key t(1)"))
+    });
+}
+
+#[test]
+fn denial_constraints() {
+    fuzz("r.dcs", &example("releases.dcs"), |folder| {
+        count(Instance::builder().file(folder.path("releases.csv")).denial_constraints(None, folder.path("r.dcs")))
+    });
+}
+
+#[test]
+fn sql() {
+    let sample = "SELECT r.*, 'é' AS e FROM releases r JOIN releases s USING (year) WHERE r.version IN (1.1, -2) OR\n(year BETWEEN 1 AND 2) UNION SELECT 1, year, NULL FROM releases";
+    fuzz("q.sql", sample.as_bytes(), |folder| {
+        count(
+            Instance::builder()
+                .file(folder.path("releases.csv"))
+                .query(&String::from_utf8_lossy(&std::fs::read(folder.path("q.sql")).unwrap())),
+        )
+    });
+}
+
+/// Decompositions and weights are read by the command alone.
+#[test]
+fn decompositions_and_weights() {
+    let (folder, mut random) = (Folder::copying(&["grammar/examples"]), ChaCha8Rng::seed_from_u64(0));
+    let cases = std::env::var("FUZZ_CASES").map_or(200, |cases| cases.parse::<usize>().unwrap() / 8);
+    for (name, flag) in [("path.td", "--td"), ("path.weights", "--weights")].into_iter().cycle().take(cases) {
+        let bytes = mutated(&example(name), &mut random);
+        folder.write(name, &bytes);
+        let finished = folder.run(&format!("mso max grammar/examples/path.edges 'free X; true' {flag} {name}"));
+        assert!(matches!(finished.status, Some(0 | 2)), "{}: {}", bytes.escape_ascii(), finished.err);
+    }
+}

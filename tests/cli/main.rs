@@ -1,0 +1,14 @@
+//! The command as users run it. One test binary, so that the crate is linked once.
+
+mod bad_input;
+mod dialects;
+mod docs;
+mod examples;
+mod fuzz;
+mod harness;
+mod limits;
+mod outputs;
+mod paper;
+mod snapshots;
+mod sql;
+mod values;

@@ -1,0 +1,78 @@
+//! The rules for numbers, texts and nulls.
+
+use serde_json::{Value, json};
+
+use crate::harness::Folder;
+
+fn answers(table: &str, options: &str) -> Value {
+    Folder::with(&[("t.csv", table)]).json(&format!("cqa certain t.csv {options}"))["answers"].take()
+}
+
+#[test]
+fn numbers_compare_exactly_and_keep_their_spelling() {
+    let table = "k,v\na,5.0\nb,05\nc,10.50\nd,9007199254740993\n";
+    assert_eq!(answers(table, "--query 'q(K) :- t(K, 5)'"), json!([["a"]]));
+    assert_eq!(answers(table, "--query 'q(V) :- t(_, V), V > 9'"), json!([["10.50"], ["9007199254740993"]]));
+    assert_eq!(answers(table, "--query 'q(K) :- t(K, V), V > 9007199254740992'"), json!([["d"]]));
+    let warnings = Folder::with(&[("t.csv", table)]).run("cqa certain t.csv --query 'q :- t(_, V), V > 9'").err;
+    assert!(warnings.contains("a number meets a text, such as \"05\" (t.csv, line 3)"), "{warnings}");
+}
+
+#[test]
+fn a_text_column_keeps_versions_apart() {
+    let table = "name,version\nold,1.1\nnew,1.10\n";
+    assert_eq!(answers(table, "--query 'q(N) :- t(N, 1.10)'"), json!([["new"], ["old"]]));
+    assert_eq!(answers(table, "--query 'q(N) :- t(N, 1.10)' --text-column t.version"), json!([["new"]]));
+    assert_eq!(
+        answers(table, "--query 'SELECT name FROM t WHERE version > 1.1' --text-column version"),
+        json!([["new"]])
+    );
+}
+
+#[test]
+fn null_differs_under_a_key_but_not_under_a_dependency() {
+    let folder = Folder::with(&[("t.csv", "k,v\n1,a\n1,\n1,N/A\n,x\n,y\n")]);
+    for (options, repairs) in [
+        ("'key t(k)'", "3"),
+        ("'key t(k)' --null N/A", "2"),
+        ("'fd t: k -> v'", "2"),
+        ("'fd t: k -> v' --null N/A", "1"),
+    ] {
+        assert_eq!(folder.json(&format!("cqa count t.csv --constraint {options}"))["repairs"], repairs, "{options}");
+    }
+    assert_eq!(
+        folder.json("cqa certain t.csv --null N/A --query 'q(K, V) :- t(K, V)'")["answers"],
+        json!([["1", "a"]])
+    );
+}
+
+#[test]
+fn case_is_folded_on_request_and_a_near_miss_is_pointed_out() {
+    let folder = Folder::with(&[
+        ("t.csv", "id,sex\n1,Female\n2,FEMALE\n"),
+        ("r.txt", "t1&EQ(t1.sex,\"female\")&GT(t1.id,\"1\")\n"),
+    ]);
+    assert!(folder.run("cqa count t.csv --dcs r.txt").err.contains("with --ignore-case it would match \"Female\""));
+    assert_eq!(folder.json("cqa repairs t.csv --dcs r.txt --ignore-case")["repairs"], json!([["t(1, \"Female\")"]]));
+}
+
+#[test]
+fn the_rows_of_a_holoclean_constraint_are_distinct() {
+    let folder = Folder::with(&[
+        ("t.csv", "a,b\n1,1\n2,5\n2,6\n"),
+        ("key.txt", "t1&t2&EQ(t1.a,t2.a)"),
+        ("order.txt", "t1&t2&LTE(t1.b,t2.a)"),
+    ]);
+    assert_eq!(folder.json("cqa count t.csv --dcs key.txt")["repairs"], "2");
+    assert_eq!(folder.json("cqa count t.csv --dcs order.txt")["repairs"], "2");
+    assert_eq!(folder.json("cqa count t.csv --constraint ':- t(_, B), t(A, _), B <= A'")["repairs"], "1");
+    folder.fails("cqa count t.csv u=t.csv --dcs key.txt", 2, &["fits both"]);
+    assert_eq!(folder.json("cqa count t.csv u=t.csv --dcs u=key.txt")["repairs"], "2");
+}
+
+#[test]
+fn files_of_one_relation_are_matched_by_column_name() {
+    let folder = Folder::with(&[("a.csv", "k,v\n1,x\n"), ("b.csv", "V,K\nx,1\ny,2\n"), ("c.csv", "k,w\n1,x\n")]);
+    assert_eq!(folder.json("cqa repairs t=a.csv t=b.csv")["repairs"], json!([["t(1, x)", "t(2, y)"]]));
+    folder.fails("cqa count t=a.csv t=c.csv", 2, &["c.csv", "has the columns k, v, but k, w here"]);
+}
