@@ -67,7 +67,9 @@ def conflict_graph(path: Path, edges: Edges) -> Path:
     columns = [f"rival{index}" for index in range(max(map(len, earlier)))]
     rows = ([vertex, *rivals, *[""] * (len(columns) - len(rivals))] for vertex, rivals in enumerate(earlier))
     table = write_csv(path.with_suffix(".csv"), ["id", *columns], rows)
-    return write_instance(path, [f'load R from "{table.name}"', *(f":- R(id: A), R({column}: A)" for column in columns)])
+    return write_instance(
+        path, [f'load R from "{table.name}"', *(f":- R(id: A), R({column}: A)" for column in columns)]
+    )
 
 
 def keyed_table(path: Path, rows: int, seed: int) -> Path:

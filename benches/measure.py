@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 PATIENCE = float(os.environ.get("PATIENCE", 60))
-"""Seconds after which a command is stopped."""
+"""Seconds after which a command is stopped; the environment variable of that name sets it."""
 
 
 @dataclass
@@ -43,7 +43,9 @@ def serve() -> None:
 
 class Runner:
     def __init__(self) -> None:
-        self.server = subprocess.Popen([sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.server = subprocess.Popen(
+            [sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
 
     def once(self, command: list[object]) -> Run:
         assert self.server.stdin is not None and self.server.stdout is not None

@@ -13,7 +13,10 @@ from typing import Any
 BLOCKS = "SELECT DISTINCT min(z) FROM r1 GROUP BY k HAVING min(z) = max(z) AND bool_and(j IN ({good}))"
 REWRITINGS = {
     "two-atoms": (["r1", "r2"], BLOCKS.format(good="SELECT k FROM r2")),
-    "path": (["r1", "r2", "r3"], BLOCKS.format(good="SELECT k FROM r2 GROUP BY k HAVING bool_and(j IN (SELECT k FROM r3))")),
+    "path": (
+        ["r1", "r2", "r3"],
+        BLOCKS.format(good="SELECT k FROM r2 GROUP BY k HAVING bool_and(j IN (SELECT k FROM r3))"),
+    ),
     "self-join": (["r1"], BLOCKS.format(good="SELECT k FROM r1")),
 }
 

@@ -56,12 +56,18 @@ class Suites:
         """Our time over that of hand-written dense arrays: same decomposition, one thread, values only."""
         yield ["graph", "width", "vertex cover", "dominating set", "3-colourings"]
         graphs = [(f"grid {rows} × 400", inputs.grid(rows, 400)) for rows in (6, 8, 10, 12)]
-        for width, size in (6, 20_000), (8, 10_000), (10, 5_000), (12, 2_000):
-            graphs.append((f"partial {width}-tree, {size:,} vertices", inputs.partial_tree(size, width, 0.7, colourable=True)))
+        for width, size in (6, 20_000), (8, 10_000), (10, 5_000), (11, 2_000):
+            graphs.append(
+                (f"partial {width}-tree, {size:,} vertices", inputs.partial_tree(size, width, 0.7, colourable=True))
+            )
         for name, edges in graphs:
             graph, tree, width = self.decomposed(edges)
             cells = []
-            for problem, formula in ("cover", "vertex-cover"), ("domination", "dominating-set"), ("colouring", "three-colouring"):
+            for problem, formula in (
+                ("cover", "vertex-cover"),
+                ("domination", "dominating-set"),
+                ("colouring", "three-colouring"),
+            ):
                 verb = ["count"] if problem == "colouring" else ["min", "--no-witness"]
                 ours = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
                 dense = self.runner.best([self.dense_binary, problem, graph, tree])
@@ -73,13 +79,29 @@ class Suites:
         """Formulas outside the guarded fragment, against the same binary under --general; one thread."""
         yield ["formula", "structure", "time", "memory", "--general", "speed-up"]
         cases: list[tuple[str, object, str, inputs.Edges]] = [
-            ("connected dominating set, `forall Y`", FORMULAS / "connected-by-cuts.mso", "grid 6 × 200", inputs.grid(6, 200)),
-            ("connected dominating set, `forall Y`", FORMULAS / "connected-by-cuts.mso", "partial 4-tree", inputs.partial_tree(2000, 4, 1.0)),
-            ("distance-3 domination", FORMULAS / "distance-3-domination.mso", "grid 3 × 200", inputs.grid(3, 200)),
-            ("distance-3 domination", FORMULAS / "distance-3-domination.mso", "partial 3-tree", inputs.partial_tree(1000, 3, 0.6)),
-            ("no path of 5 atoms", no_path(5), "grid 5 × 200", inputs.grid(5, 200)),
-            ("no path of 7 atoms", no_path(7), "grid 4 × 200", inputs.grid(4, 200)),
-            ("no path of 7 atoms", no_path(7), "partial 3-tree", inputs.partial_tree(2000, 3, 0.6)),
+            (
+                "connected dominating set, `forall Y`",
+                FORMULAS / "connected-by-cuts.mso",
+                "grid 6 × 200",
+                inputs.grid(6, 200),
+            ),
+            (
+                "connected dominating set, `forall Y`",
+                FORMULAS / "connected-by-cuts.mso",
+                "partial 6-tree",
+                inputs.partial_tree(2000, 6, 0.8),
+            ),
+            ("distance-3 domination", FORMULAS / "distance-3-domination.mso", "grid 5 × 200", inputs.grid(5, 200)),
+            (
+                "distance-3 domination",
+                FORMULAS / "distance-3-domination.mso",
+                "partial 4-tree",
+                inputs.partial_tree(2000, 4, 0.7),
+            ),
+            ("no path of 5 atoms", no_path(5), "grid 6 × 200", inputs.grid(6, 200)),
+            ("no path of 5 atoms", no_path(5), "partial 4-tree", inputs.partial_tree(2000, 4, 0.7)),
+            ("no path of 7 atoms", no_path(7), "grid 5 × 200", inputs.grid(5, 200)),
+            ("no path of 7 atoms", no_path(7), "partial 4-tree", inputs.partial_tree(2000, 4, 0.7)),
         ]
         for name, formula, shape, edges in cases:
             graph, tree, _ = self.decomposed(edges)
@@ -95,7 +117,15 @@ class Suites:
         for seed, path in enumerate(paths):
             if not path.exists() or len(path.read_text().splitlines()) != rows + 1:
                 inputs.keyed_table(path, rows, seed)
-        return ["cqa", "certain", *paths, "--constraint", ". ".join(f"key {path.stem}(k)" for path in paths), "--query", query]
+        return [
+            "cqa",
+            "certain",
+            *paths,
+            "--constraint",
+            ". ".join(f"key {path.stem}(k)" for path in paths),
+            "--query",
+            query,
+        ]
 
     def answers(self) -> Rows:
         """Certain answers from CSV files of 1,000,000 rows, loading included, against DuckDB; all cores."""
@@ -109,24 +139,55 @@ class Suites:
             ours, peer = self.ours(*self.keyed(1_000_000, f"q(Z) :- {body}", tables)), self.peer(task, self.folder)
             agree([int(answer[0]) for answer in ours.result["answers"]], peer.result)
             baseline = "DuckDB and MiniSat" if task == "conp" else "DuckDB, rewriting"
-            yield [f"`q(Z) :- {body}`", f"{len(peer.result):,}", ours.time(), memory(ours), baseline, peer.time(), memory(peer), ratio(ours, peer)]
+            yield [
+                f"`q(Z) :- {body}`",
+                f"{len(peer.result):,}",
+                ours.time(),
+                memory(ours),
+                baseline,
+                peer.time(),
+                memory(peer),
+                ratio(ours, peer),
+            ]
 
     def counting(self) -> Rows:
-        """Counting repairs whose conflicts form a random partial k-tree; one thread."""
-        yield ["facts", "k", "time", "memory", "peer", "its time", "its memory", "speed-up"]
-        for size, width, name in (90, 4, "clingo"), (10_000, 4, "ganak"), (10_000, 10, "ganak"), (100_000, 6, "ganak"):
-            edges = inputs.partial_tree(size, width, 0.4)
+        """Counting repairs whose conflicts form random partial k-trees; one thread."""
+        yield ["facts", "k", "trees", "time", "memory", "peer", "its time", "its memory", "speed-up"]
+        for size, width, parts, name in [
+            (90, 4, 1, "clingo"),
+            (10_000, 4, 100, "ganak"),
+            (10_000, 10, 100, "ganak"),
+            (10_000, 4, 1, "ganak"),
+            (10_000, 10, 1, "ganak"),
+            (100_000, 6, 1, "ganak"),
+        ]:
+            edges = inputs.copies(
+                inputs.partial_tree(size // parts, width, 0.4, seed=1 + part) for part in range(parts)
+            )
             ours = self.ours("cqa", "count", inputs.conflict_graph(self.folder / "tree.cqa", edges), "--threads", 1)
             peer = self.peer(name, self.graph(edges))
             agree(ours.result["repairs"], peer.result or ours.result["repairs"])
-            yield [f"{size:,}", str(width), ours.time(), memory(ours), name.replace("ganak", "Ganak"), peer.time(), memory(peer), ratio(peer, ours)]
+            yield [
+                f"{size:,}",
+                str(width),
+                str(parts),
+                ours.time(),
+                memory(ours),
+                name.replace("ganak", "Ganak"),
+                peer.time(),
+                memory(peer),
+                ratio(peer, ours),
+            ]
 
     def growth(self) -> Rows:
         """Ten times the input at the same width: 100,000 and 1,000,000 facts, rows or vertices."""
         yield ["work", "larger input", "its memory", "time ratio", "memory ratio"]
 
         def commands(size: int) -> Iterator[tuple[str, list[object]]]:
-            yield "conflict path, `--literal`", ["cqa", "certain", inputs.conflict_path(self.folder / "path.cqa", size), "--literal"]
+            yield (
+                "conflict path, `--literal`",
+                ["cqa", "certain", inputs.conflict_path(self.folder / "path.cqa", size), "--literal"],
+            )
             yield "certain answers, two atoms", self.keyed(size, "q(Z) :- r1(X,Y,Z), r2(Y,V,W)", 2)
             graph = self.graph(inputs.partial_tree(size, 3, 0.7))
             yield "`td compute`, partial 3-tree", ["td", "compute", graph]
@@ -143,9 +204,15 @@ class Suites:
 
         def commands() -> Iterator[tuple[str, list[object]]]:
             many = inputs.copies(inputs.partial_tree(100, 11, 0.4, seed=seed) for seed in range(400))
-            yield "counting repairs, 400 components", ["cqa", "count", inputs.conflict_graph(self.folder / "many.cqa", many)]
+            yield (
+                "counting repairs, 400 components",
+                ["cqa", "count", inputs.conflict_graph(self.folder / "many.cqa", many)],
+            )
             graph, tree, _ = self.decomposed(inputs.partial_tree(4_000, 12, 0.5))
-            yield "dominating set, one partial 12-tree", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
+            yield (
+                "dominating set, one partial 12-tree",
+                ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree],
+            )
             graph, tree, _ = self.decomposed(inputs.grid(10, 400))
             yield "dominating set, grid 10 × 400", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
 
@@ -160,10 +227,22 @@ class Suites:
         star = [":- C(X), L(X, _)", "q :- C(_)", "C(0)", *(f"L(0, {leaf})" for leaf in range(100_000))]
         block = ["key R(1)", "q :- R(0, 0)", *(f"R(0, {value})" for value in range(100))]
         cases: list[tuple[str, list[object]]] = [
-            ("star of 100,000 leaves, `--literal`", ["certain", inputs.write_instance(self.folder / "star.cqa", star), "--literal"]),
-            ("key block of 100 facts, `--literal`", ["certain", inputs.write_instance(self.folder / "block.cqa", block), "--literal"]),
-            ("`q(X) :- R(X,Y), S(Y,Z)`, 1,000,000 rows, blocks of 800", ["certain", inputs.large_blocks(self.folder / "blocks.cqa", 1_000_000, 800)]),
-            ("counting, 50,000 rows, eight FDs, groups of 1,000", ["count", inputs.eight_dependencies(self.folder / "fds.cqa", 50_000)]),
+            (
+                "star of 100,000 leaves, `--literal`",
+                ["certain", inputs.write_instance(self.folder / "star.cqa", star), "--literal"],
+            ),
+            (
+                "key block of 100 facts, `--literal`",
+                ["certain", inputs.write_instance(self.folder / "block.cqa", block), "--literal"],
+            ),
+            (
+                "`q(X) :- R(X,Y), S(Y,Z)`, 1,000,000 rows, blocks of 800",
+                ["certain", inputs.large_blocks(self.folder / "blocks.cqa", 1_000_000, 800)],
+            ),
+            (
+                "counting, 50,000 rows, eight FDs, groups of 1,000",
+                ["count", inputs.eight_dependencies(self.folder / "fds.cqa", 50_000)],
+            ),
         ]
         for name, command in cases:
             run = self.ours("cqa", *command)

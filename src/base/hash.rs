@@ -43,3 +43,11 @@ pub(crate) fn hash_of<T: Hash + ?Sized>(value: &T) -> u64 {
     value.hash(&mut hasher);
     hasher.finish()
 }
+
+/// Like `hash_of`, for items that are not in one slice.
+#[inline]
+pub(crate) fn hash_of_all<T: Hash>(items: impl IntoIterator<Item = T>) -> u64 {
+    let mut hasher = MixedFx::default();
+    items.into_iter().for_each(|item| item.hash(&mut hasher));
+    hasher.finish()
+}

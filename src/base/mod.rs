@@ -2,6 +2,7 @@
 
 mod budget;
 mod error;
+mod filter;
 mod hash;
 mod interner;
 mod lists;
@@ -11,7 +12,8 @@ mod text;
 pub(crate) use budget::{Budget, Phase};
 pub use error::{Error, ErrorKind};
 pub(crate) use error::{Place, Result};
-pub(crate) use hash::{Map, Set, hash_of};
+pub(crate) use filter::HashFilter;
+pub(crate) use hash::{Map, Set, hash_of, hash_of_all};
 pub(crate) use interner::Interner;
 pub(crate) use lists::Lists;
 pub(crate) use partition::Partition;

@@ -130,7 +130,7 @@ impl Command<'_, '_> {
         }
         match &repair {
             Some(facts) if witness => {
-                self.output.array("counterexample", facts.iter().map(|&fact| database.spell(fact).into()))?;
+                self.output.array("counterexample", facts.iter().map(|&fact| database.spell(fact)))?;
                 let count = database.fact_count() - facts.len();
                 details.push(if count == 0 {
                     "The database itself is that repair.".into()

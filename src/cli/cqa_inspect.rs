@@ -19,7 +19,7 @@ pub(super) fn cite(database: &Database, fact: u32) -> String {
 }
 
 pub(super) fn list_files(paths: &[PathBuf], output: &mut Output<'_>) -> Outcome {
-    output.array("files", paths.iter().map(|path| path.display().to_string().into()))?;
+    output.array("files", paths.iter().map(|path| path.display().to_string()))?;
     paths.iter().try_for_each(|path| output.line(format_args!("Wrote {}", printable(&path.display().to_string()))))
 }
 

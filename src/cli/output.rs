@@ -129,7 +129,7 @@ impl<'a> Output<'a> {
     }
 
     /// A key whose array is written as its items come. A limit ends the array, and leaves the object well formed.
-    pub fn array(&mut self, key: &str, items: impl Iterator<Item = Value>) -> Outcome {
+    pub fn array(&mut self, key: &str, items: impl Iterator<Item = impl Into<Value>>) -> Outcome {
         if !self.is_json {
             return Ok(());
         }
@@ -137,7 +137,7 @@ impl<'a> Output<'a> {
         write!(self.out, "[")?;
         for (index, item) in items.enumerate() {
             self.out.write_all(if index == 0 { b"" } else { b", " })?;
-            serde_json::to_writer(&mut self.out, &item)?;
+            serde_json::to_writer(&mut self.out, &item.into())?;
             if let Err(error) = self.budget.check() {
                 writeln!(self.out, "], \"complete\": false}}")?;
                 return Err(error.into());

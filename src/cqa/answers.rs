@@ -5,10 +5,11 @@ use rayon::prelude::*;
 
 use super::count::Share;
 use super::join::Then;
+use super::matches::{Conjunction, Keys};
 use super::problem::Problem;
 use super::reduce::{Focus, Reach, merge_twins};
 use super::session::{Session, Statistics};
-use crate::base::{Interner, Map, Result};
+use crate::base::{Map, NONE, Result};
 use crate::database::Value;
 
 /// With a group this large, merging twins once beats merging them for each answer.
@@ -16,6 +17,16 @@ const LARGE_GROUP: usize = 16;
 
 /// An answer, as values whose texts spell it the way the data does.
 pub(crate) type Tuple = smallvec::SmallVec<[Value; 2]>;
+
+/// Where one atom gives the whole head, its rows for the settled answers are of no more use.
+fn drop_settled_rows(rule: &mut Conjunction, settled: &Keys) {
+    for index in 0..rule.atoms.len() {
+        if let Some(positions) = rule.head_positions(&rule.atoms[index]) {
+            let answers = rule.atoms[index].find_keys(&positions, settled);
+            rule.atoms[index].retain(|row, _| answers[row as usize] == NONE);
+        }
+    }
+}
 
 impl Session<'_> {
     fn prepared(&self, mut problem: Problem, statistics: &mut Statistics) -> Result<Problem> {
@@ -34,18 +45,20 @@ impl Session<'_> {
     /// Each answer that the whole database gives, with `safe` if the safe facts give it, and otherwise what `solve` finds.
     fn judge_answers<T: Clone + Send>(
         &self,
-        problem: &Problem,
+        mut problem: Problem,
         (reach, safe): (Reach, T),
         solve: impl Fn(Problem, &mut Statistics) -> Result<T> + Sync,
         statistics: &mut Statistics,
     ) -> Result<Vec<(Tuple, T)>> {
         let is_contested = problem.conflicts.contested();
-        let settle =
-            || self.joiner.answers_among(&problem.rules, |node| !self.is_literal() && !is_contested[node as usize]);
-        let (settled, candidates): (Result<Interner<Value>>, _) =
-            rayon::join(settle, || self.joiner.answers_among(&problem.rules, |_| true));
-        let (settled, candidates) = (settled?, candidates?);
-        let open: Vec<&[Value]> = candidates.lists().iter().filter(|answer| settled.find(answer).is_none()).collect();
+        let settled =
+            self.joiner.answers_among(&problem.rules, |node| !self.is_literal() && !is_contested[node as usize])?;
+        if settled.len() > 0 {
+            problem.rules.iter_mut().for_each(|rule| drop_settled_rows(rule, &settled));
+            problem.simplify_rules(self.budget)?;
+        }
+        let (problem, candidates) = (&problem, self.joiner.answers_of(problem.rules.iter().cloned())?.into_lists());
+        let open: Vec<&[Value]> = candidates.iter().filter(|answer| settled.find(answer).is_none()).collect();
         statistics.note("answers_settled_by_safe_facts", settled.len());
         statistics.note("answers_examined", open.len());
         let focus = (!self.is_literal() && !open.is_empty()).then(|| Focus::new(problem, self.joiner.dictionary));
@@ -58,17 +71,23 @@ impl Session<'_> {
             }
         };
         let verdicts = self.solve_each(open.len(), problem_of, solve, statistics)?;
-        let settled = settled.lists().iter().map(|answer| (answer, safe.clone()));
+        let settled = settled.into_lists();
+        let settled = settled.iter().map(|answer| (answer, safe.clone()));
         Ok(settled.chain(open.into_iter().zip(verdicts)).map(|(answer, verdict)| (answer.into(), verdict)).collect())
     }
 
     /// Sorts the answers, and spells each value as the first cell that has it.
-    fn presented<T: Send>(&self, mut answers: Vec<(Tuple, T)>) -> Result<Vec<(Tuple, T)>> {
+    fn presented<T: Send>(&self, answers: Vec<(Tuple, T)>) -> Result<Vec<(Tuple, T)>> {
         let (database, query) = (&self.instance.database, self.query()?);
         let order = |a: &Tuple, b: &Tuple| {
             a.iter().zip(b).map(|(&a, &b)| database.dictionary.order(a, b)).find(|order| order.is_ne())
         };
-        answers.par_sort_unstable_by(|a, b| order(&a.0, &b.0).unwrap_or(std::cmp::Ordering::Equal));
+        let rank = |tuple: &Tuple| tuple.first().map(|&value| database.dictionary.rank(value));
+        let mut ranked: Vec<_> = answers.into_par_iter().map(|answer| (rank(&answer.0), answer)).collect();
+        ranked.par_sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| order(&a.1.0, &b.1.0).unwrap_or(std::cmp::Ordering::Equal))
+        });
+        let mut answers: Vec<(Tuple, T)> = ranked.into_iter().map(|entry| entry.1).collect();
         for position in 0..query.columns.len() {
             let mut sources: Vec<(usize, usize)> =
                 query.rules.iter().filter_map(|rule| rule.sources[position]).collect();
@@ -112,7 +131,7 @@ impl Session<'_> {
             let is_certain = self.refute(part, false, statistics)?.is_none();
             Ok((is_certain || is_possible).then_some(is_certain))
         };
-        let verdicts = self.judge_answers(&problem, (Reach::Neighbours, Some(true)), solve, statistics)?;
+        let verdicts = self.judge_answers(problem, (Reach::Neighbours, Some(true)), solve, statistics)?;
         self.presented(verdicts.into_iter().filter_map(|(tuple, verdict)| Some((tuple, verdict?))).collect())
     }
 
@@ -124,7 +143,7 @@ impl Session<'_> {
         let repairs = self.count_falsifying(problem.without_query(), statistics)?;
         let Some(query) = &self.instance.query else { return Ok((repairs, Vec::new())) };
         let mut shares = self.judge_answers(
-            &problem,
+            problem,
             (Reach::Components, Share::all()),
             |part, statistics| self.share(part, statistics),
             statistics,

@@ -4,44 +4,40 @@ use rayon::prelude::*;
 
 use super::conflicts::{Conflicts, subset_minimal};
 use super::join::{Joiner, Then};
-use super::matches::{Conjunction, Key, Matches};
-use crate::base::{Budget, Interner, Lists, NONE, Phase, Result};
+use super::matches::{Conjunction, Keys, Matches, hash_at, key_at};
+use crate::base::{Budget, HashFilter, Interner, Lists, NONE, Phase, Result};
 use crate::database::{Body, ConstraintKind, Database, Instance, Table, Term, Value};
 use crate::syntax::token::Comparator;
 
-/// Adds a group for each key that has members with different labels.
-fn group_by<L: Ord + Copy>(
-    rows: impl Iterator<Item = (Key, L, u32)>,
+/// Takes rows with the columns of their key, a label and a fact. Adds a group for each key that has different labels.
+fn group_by<'a, L: Ord + Copy>(
+    rows: impl Iterator<Item = (&'a [Value], &'a [usize], L, u32)> + Clone,
     found: &mut Conflicts,
     budget: &Budget,
 ) -> Result<()> {
-    let mut keys = Interner::<Value>::default();
-    // Most keys occur once, so only the later members of a key are listed.
-    let (mut first, mut later) = (Vec::new(), Vec::new());
-    for (turn, (key, label, fact)) in rows.enumerate().filter(|(_, row)| !row.0.contains(&Value::NULL)) {
-        budget.tick(turn)?;
-        match keys.intern(&key) {
-            new if new as usize == first.len() => first.push((label, fact)),
-            known => later.push((known, label, fact)),
+    let hashes: Vec<u64> = rows.clone().map(|(row, columns, ..)| hash_at(row, columns)).collect();
+    let shared = HashFilter::of_repeats(&hashes);
+    let (mut keys, mut members) = (Keys::default(), Vec::new());
+    for ((row, columns, label, fact), _) in rows.zip(hashes).filter(|(_, hash)| shared.may_hold(*hash)) {
+        let key = key_at(row, columns);
+        if !key.contains(&Value::NULL) {
+            members.push((keys.intern(&key), (label, fact)));
+            budget.tick(members.len())?;
         }
     }
-    later.sort_unstable_by_key(|member| member.0);
-    let mut members = Vec::new();
-    for group in later.chunk_by(|a, b| a.0 == b.0) {
-        members.clear();
-        members.extend(group.iter().map(|member| (member.1, member.2)).chain([first[group[0].0 as usize]]));
-        found.add_group(&mut members);
+    members.sort_unstable_by_key(|member| member.0);
+    let mut group = Vec::new();
+    for of_key in members.chunk_by(|a, b| a.0 == b.0) {
+        group.clear();
+        group.extend(of_key.iter().map(|member| member.1));
+        found.add_group(&mut group);
     }
     Ok(())
 }
 
-fn key_of(row: &[Value], columns: &[usize]) -> Key {
-    columns.iter().map(|&column| row[column]).collect()
-}
-
 fn dependency(table: &Table, from: &[usize], to: usize, found: &mut Conflicts, budget: &Budget) -> Result<()> {
     group_by(
-        table.facts().filter(|(_, row)| !row[to].is_null()).map(|(fact, row)| (key_of(row, from), row[to], fact)),
+        table.facts().filter(|(_, row)| !row[to].is_null()).map(|(fact, row)| (row, from, row[to], fact)),
         found,
         budget,
     )
@@ -59,9 +55,9 @@ fn denial_as_groups(body: &Body, rule: &Conjunction, found: &mut Conflicts, budg
     fn rows<'a, L>(
         atom: &'a Matches,
         key: &'a [usize],
-        label: impl Fn(u32) -> L + 'a,
-    ) -> impl Iterator<Item = (Key, L, u32)> + 'a {
-        atom.rows().map(move |row| (atom.key(row, key), label(row), atom.nodes[row as usize]))
+        label: impl Fn(u32) -> L + Clone + 'a,
+    ) -> impl Iterator<Item = (&'a [Value], &'a [usize], L, u32)> + Clone {
+        atom.rows().map(move |row| (atom.row(row), key, label(row), atom.nodes[row as usize]))
     }
     match across[..] {
         [] if body.atoms[0].table != body.atoms[1].table => {
@@ -108,7 +104,7 @@ fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<Conflicts>>
         match kind {
             ConstraintKind::Key { table, columns } => {
                 group_by(
-                    database.tables[*table].facts().map(|(fact, row)| (key_of(row, columns), fact, fact)),
+                    database.tables[*table].facts().map(|(fact, row)| (row, &columns[..], fact, fact)),
                     &mut found,
                     budget,
                 )?;

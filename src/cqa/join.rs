@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::matches::{Conjunction, Key, Matches, RowIndex};
-use crate::base::{Budget, Interner, Result};
+use super::matches::{Conjunction, Key, Keys, Matches, RowIndex};
+use crate::base::{Budget, HashFilter, Interner, NONE, Result, hash_of};
 use crate::database::{Dictionary, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -116,38 +116,47 @@ impl<'a> Joiner<'a> {
         Search { joiner: self, levels: &levels, head_depth, nodes, binding, turns: 0, visit }.descend(0).map(drop)
     }
 
-    /// Adds the answers of the rule. A Boolean rule with a solution has the empty answer.
-    pub fn collect_answers(self, mut rule: Conjunction, answers: &mut Interner<Value>) -> Result<()> {
-        if !rule.simplify(self.budget)? {
-            return Ok(());
-        }
-        // Nodes do not matter here, and equal rows would multiply the search.
-        if rule.atoms.len() > 1 {
-            for atom in &mut rule.atoms {
-                let mut seen = Interner::default();
-                atom.retain(|_, row| seen.insert(row));
+    /// The answers of the rules. A Boolean rule with a solution has the empty answer.
+    pub fn answers_of(self, rules: impl Iterator<Item = Conjunction>) -> Result<Keys> {
+        let mut answers = Keys::default();
+        for mut rule in rules {
+            rule.absorb_ears();
+            if let [only] = &rule.atoms[..]
+                && let Some(positions) = rule.head_positions(only)
+            {
+                only.intern_keys(&positions, &mut answers);
+                continue;
             }
+            if rule.atoms.len() > 2 {
+                rule.simplify(self.budget)?;
+            }
+            rule.drop_repeated_rows();
+            self.each_solution(&rule, |_, binding| {
+                let value = |term: &Term| match *term {
+                    Term::Variable(variable) => binding[variable as usize],
+                    Term::Constant(value) => value,
+                };
+                answers.intern(&rule.head.iter().map(value).collect::<Key>());
+                Ok(Then::NextAnswer)
+            })?;
         }
-        self.each_solution(&rule, |_, binding| {
-            let value = |term: &Term| match *term {
-                Term::Variable(variable) => binding[variable as usize],
-                Term::Constant(value) => value,
-            };
-            answers.intern(&rule.head.iter().map(value).collect::<Key>());
-            Ok(Then::NextAnswer)
-        })
+        Ok(answers)
     }
 
     /// The answers that the rules have among the nodes that `is_present`.
-    pub fn answers_among(self, rules: &[Conjunction], is_present: impl Fn(u32) -> bool) -> Result<Interner<Value>> {
-        let mut answers = Interner::default();
-        for rule in rules {
-            self.collect_answers(
-                rule.renamed(|node| if is_present(node) { node } else { crate::base::NONE }),
-                &mut answers,
-            )?;
+    pub fn answers_among(self, rules: &[Conjunction], is_present: impl Fn(u32) -> bool) -> Result<Keys> {
+        self.answers_of(rules.iter().map(|rule| rule.renamed(|node| if is_present(node) { node } else { NONE })))
+    }
+}
+
+impl Conjunction {
+    /// Where nodes do not matter, equal rows would only multiply the search.
+    fn drop_repeated_rows(&mut self) {
+        for atom in &mut self.atoms {
+            let hashes: Vec<u64> = atom.rows().map(|row| hash_of(atom.row(row))).collect();
+            let (suspects, mut seen) = (HashFilter::of_repeats(&hashes), Interner::default());
+            atom.retain(|row, values| !suspects.may_hold(hashes[row as usize]) || seen.insert(values));
         }
-        Ok(answers)
     }
 }
 

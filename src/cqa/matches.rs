@@ -1,12 +1,28 @@
 //! A rule as the rows that match each of its atoms.
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use crate::base::{Interner, Lists, NONE};
+use crate::base::{Interner, Lists, Map, NONE, hash_of_all};
 use crate::database::{Atom, Body, Database, Dictionary, Term, Value};
 use crate::syntax::token::Comparator;
 
+/// From this size on, threads and filters save more than they cost. Tests reach them with a few rows.
+pub(super) const MANY_ROWS: usize = if cfg!(test) { 4 } else { 10_000 };
+
 pub(super) type Key = SmallVec<[Value; 4]>;
+
+#[inline]
+pub(super) fn key_at(row: &[Value], positions: &[usize]) -> Key {
+    let mut key = Key::new();
+    positions.iter().for_each(|&position| key.push(row[position]));
+    key
+}
+
+#[inline]
+pub(super) fn hash_at(row: &[Value], positions: &[usize]) -> u64 {
+    hash_of_all(positions.iter().map(|&position| row[position]))
+}
 
 /// The nodes that match one atom, with the values that they give its variables. No node has two rows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -16,16 +32,50 @@ pub(super) struct Matches {
     pub values: Vec<Value>,
 }
 
+/// Dense ids for keys of one length. Most have one value, which a map holds in place, at one cache miss for each look-up.
+#[derive(Default)]
+pub(super) struct Keys {
+    single: Map<Value, u32>,
+    composite: Interner<Value>,
+}
+
+impl Keys {
+    pub fn len(&self) -> usize {
+        self.single.len() + self.composite.len()
+    }
+
+    #[inline]
+    pub fn intern(&mut self, key: &[Value]) -> u32 {
+        let next = self.single.len() as u32;
+        if let [only] = *key { *self.single.entry(only).or_insert(next) } else { self.composite.intern(key) }
+    }
+
+    #[inline]
+    pub fn find(&self, key: &[Value]) -> Option<u32> {
+        if let [only] = key { self.single.get(only).copied() } else { self.composite.find(key) }
+    }
+
+    /// The keys, in order of their ids.
+    pub fn into_lists(self) -> Lists<Value> {
+        if self.single.is_empty() {
+            return self.composite.into_lists();
+        }
+        let mut values = vec![[Value::NULL]; self.single.len()];
+        self.single.into_iter().for_each(|(value, id)| values[id as usize] = [value]);
+        values.into_iter().collect()
+    }
+}
+
 /// The rows of an atom by their values at some positions.
 pub(super) struct RowIndex {
-    keys: Interner<Value>,
+    keys: Keys,
     pub rows: Lists,
 }
 
 impl RowIndex {
     /// Within a key, rows keep the given order.
     pub fn new(matches: &Matches, positions: &[usize], order: impl Iterator<Item = u32> + Clone) -> Self {
-        let mut keys = Interner::default();
+        let mut keys = Keys::default();
         let key_of = matches.intern_keys(positions, &mut keys);
         Self { rows: Lists::grouped(keys.len(), order.map(|row| (key_of[row as usize], row))), keys }
     }
@@ -54,7 +104,13 @@ impl Matches {
                 columns.push(column);
             }
         }
-        for (fact, row) in database.tables[atom.table].facts() {
+        // A column that only has to equal itself only has to be non-null.
+        let (required, tests): (Vec<_>, Vec<_>) =
+            tests.into_iter().partition(|&(a, comparator, b)| a.is_ok() && a == b && comparator == Comparator::Equal);
+        let required: Vec<usize> = required.into_iter().filter_map(|test| test.0.ok()).collect();
+        for (fact, row) in
+            database.tables[atom.table].facts().filter(|(_, row)| required.iter().all(|&column| !row[column].is_null()))
+        {
             let value = |side: Result<usize, Value>| side.map_or_else(|constant| constant, |column| row[column]);
             if tests.iter().all(|&(a, comparator, b)| database.dictionary.compare(value(a), comparator, value(b))) {
                 matches.nodes.push(fact);
@@ -92,13 +148,28 @@ impl Matches {
 
     #[inline]
     pub fn key(&self, row: u32, positions: &[usize]) -> Key {
-        let values = self.row(row);
-        positions.iter().map(|&position| values[position]).collect()
+        key_at(self.row(row), positions)
+    }
+
+    #[inline]
+    fn with_key<T>(&self, row: u32, positions: &[usize], read: impl FnOnce(&[Value]) -> T) -> T {
+        if let [only] = *positions { read(&self.row(row)[only..=only]) } else { read(&self.key(row, positions)) }
     }
 
     /// The id of each row's values at `positions`.
-    pub fn intern_keys(&self, positions: &[usize], keys: &mut Interner<Value>) -> Vec<u32> {
-        self.rows().map(|row| keys.intern(&self.key(row, positions))).collect()
+    pub fn intern_keys(&self, positions: &[usize], keys: &mut Keys) -> Vec<u32> {
+        keys.single.reserve(if positions.len() == 1 { self.len() } else { 0 });
+        self.rows().map(|row| self.with_key(row, positions, |key| keys.intern(key))).collect()
+    }
+
+    /// Like `intern_keys`, with `NONE` for a key that is not there.
+    pub fn find_keys(&self, positions: &[usize], keys: &Keys) -> Vec<u32> {
+        let find = |row| self.with_key(row, positions, |key| keys.find(key)).unwrap_or(NONE);
+        if self.len() < MANY_ROWS {
+            self.rows().map(find).collect()
+        } else {
+            self.rows().into_par_iter().map(find).collect()
+        }
     }
 
     /// The given rows, with their nodes renamed. A node renamed to `NONE` loses its row.
@@ -106,24 +177,22 @@ impl Matches {
         let mut selected = Self { variables: self.variables.clone(), ..Self::default() };
         for (row, node) in rows.map(|row| (row, rename(self.nodes[row as usize]))).filter(|&(_, node)| node != NONE) {
             selected.nodes.push(node);
-            selected.values.extend_from_slice(self.row(row));
+            selected.values.extend(self.row(row).iter().copied());
         }
         selected
     }
 
-    /// Whether any row went.
-    pub fn retain(&mut self, mut keeps: impl FnMut(u32, &[Value]) -> bool) -> bool {
+    pub fn retain(&mut self, mut keeps: impl FnMut(u32, &[Value]) -> bool) {
         let (before, width, mut kept) = (self.len(), self.variables.len(), 0);
         for row in 0..before {
-            if keeps(row as u32, self.row(row as u32)) {
-                self.nodes[kept] = self.nodes[row];
-                self.values.copy_within(row * width..(row + 1) * width, kept * width);
-                kept += 1;
-            }
+            // Copying every row costs less than a branch that goes either way at random.
+            let is_kept = keeps(row as u32, self.row(row as u32));
+            self.nodes[kept] = self.nodes[row];
+            (0..width).for_each(|position| self.values[kept * width + position] = self.values[row * width + position]);
+            kept += usize::from(is_kept);
         }
         self.nodes.truncate(kept);
         self.values.truncate(kept * width);
-        kept < before
     }
 
     pub fn drop_variable(&mut self, variable: u32) {
@@ -168,6 +237,14 @@ impl Conjunction {
 
     pub fn is_in_head(&self, variable: u32) -> bool {
         self.head.contains(&Term::Variable(variable))
+    }
+
+    /// Where the atom has each term of the head, if it has them all.
+    pub fn head_positions(&self, atom: &Matches) -> Option<Vec<usize>> {
+        self.head
+            .iter()
+            .map(|term| if let Term::Variable(variable) = *term { atom.position(variable) } else { None })
+            .collect()
     }
 
     pub fn is_compared(&self, variable: u32) -> bool {

@@ -157,6 +157,7 @@ impl Loader<'_> {
     fn read_file(
         &self,
         file: &DataFile<'_>,
+        pieces: usize,
         dictionary: &mut Dictionary,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Table>> {
@@ -168,9 +169,8 @@ impl Loader<'_> {
             let (source, relation) =
                 (Source::read(&file.path, self.encoding, self.budget)?, file.relation.as_deref().unwrap_or(""));
             return Ok(vec![tabular::read(
-                relation,
+                tabular::Request { relation, delimiter: delimiter.transpose()?, pieces },
                 source,
-                delimiter.transpose()?,
                 dictionary,
                 warnings,
                 self.budget,
@@ -185,9 +185,12 @@ impl Loader<'_> {
     }
 
     fn read_data(&mut self, files: Vec<DataFile<'_>>) -> Result<()> {
+        let threads = rayon::current_num_threads();
+        // Files that cannot be dealt out evenly are cut into pieces.
+        let pieces = if files.len().is_multiple_of(threads) { 1 } else { threads };
         let read = |file| {
             let (mut dictionary, mut warnings) = (Dictionary::new(self.builder.reading.clone()), Vec::new());
-            (self.read_file(file, &mut dictionary, &mut warnings), dictionary, warnings)
+            (self.read_file(file, pieces, &mut dictionary, &mut warnings), dictionary, warnings)
         };
         let contents: Vec<_> = files.par_iter().map(read).collect();
         for (file, (tables, dictionary, warnings)) in files.into_iter().zip(contents) {

@@ -1,11 +1,10 @@
 //! One relation: its rows, and where and how each was written.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use rayon::prelude::*;
 
 use super::names;
 use super::value::{Dictionary, Value};
-use crate::base::{Error, Result, counted, hash_of};
+use crate::base::{Error, HashFilter, Result, Set, counted, hash_of};
 
 /// An index into the database's files, and a line of that file or a row of a SQLite table.
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +94,11 @@ impl Table {
     /// Takes exactly one cell for each column.
     #[inline]
     pub fn push<'a>(&mut self, cells: impl Iterator<Item = &'a str>, origin: Origin, dictionary: &mut Dictionary) {
-        for cell in cells.map(str::trim) {
+        // Most cells need no trimming, which two bytes show faster than `trim` does.
+        let is_trimmed = |cell: &str| {
+            cell.bytes().next().into_iter().chain(cell.bytes().next_back()).all(|byte| byte.is_ascii_graphic())
+        };
+        for cell in cells.map(|cell| if is_trimmed(cell) { cell } else { cell.trim() }) {
             let (value, is_as_written) = dictionary.read(cell);
             if !is_as_written {
                 self.spellings.push((self.cells.len(), dictionary.verbatim(cell)));
@@ -166,6 +169,10 @@ impl Table {
         }
         if self.len() == 0 && columns.is_sorted() {
             (self.cells, self.origins, self.spellings) = (other.cells, other.origins, other.spellings);
+        } else if columns.is_sorted() {
+            self.spellings.extend(other.spellings.iter().map(|&(cell, spelling)| (self.cells.len() + cell, spelling)));
+            self.cells.extend(other.cells);
+            self.origins.extend(other.origins);
         } else {
             self.copy_rows(&other, 0..other.len(), &columns);
         }
@@ -182,18 +189,18 @@ impl Table {
 
     /// A database is a set: of identical rows, the first stays.
     pub fn drop_repeats(&mut self) {
-        let mut seen: HashTable<u32> = HashTable::with_capacity(self.len());
-        let mut is_first = |row: usize| {
-            let hash = |row: &u32| hash_of(self.row(*row as usize));
-            match seen.entry(hash(&(row as u32)), |&other| self.row(other as usize) == self.row(row), hash) {
-                Entry::Occupied(_) => false,
-                Entry::Vacant(entry) => *entry.insert(row as u32).get() as usize == row,
-            }
-        };
-        let kept: Vec<usize> = (0..self.len()).filter(|&row| is_first(row)).collect();
-        if kept.len() < self.len() {
+        let hashes: Vec<u64> = (0..self.len()).into_par_iter().map(|row| hash_of(self.row(row))).collect();
+        let (suspects, mut seen) = (HashFilter::of_repeats(&hashes), Set::default());
+        let repeats: Vec<usize> =
+            (0..self.len()).filter(|&row| suspects.may_hold(hashes[row]) && !seen.insert(self.row(row))).collect();
+        drop(seen);
+        if !repeats.is_empty() {
             let old = self.emptied();
-            self.copy_rows(&old, kept.into_iter(), &(0..old.arity).collect::<Vec<_>>());
+            self.copy_rows(
+                &old,
+                (0..old.len()).filter(|row| repeats.binary_search(row).is_err()),
+                &(0..old.arity).collect::<Vec<_>>(),
+            );
         }
     }
 }

@@ -33,6 +33,11 @@ impl Hash for Value {
 impl Value {
     pub const NULL: Self = Self([0; 8]);
 
+    #[inline]
+    fn inline(text: u64, length: usize, tag: u8) -> Self {
+        Self((text | u64::from(tag | length as u8) << 56).to_le_bytes())
+    }
+
     fn interned(id: u32, tag: u8) -> Self {
         let [a, b, c, d] = id.to_le_bytes();
         Self([a, b, c, d, 0, 0, 0, tag | INTERNED])
@@ -91,7 +96,7 @@ impl Dictionary {
             return Value::interned(self.texts.intern(text.as_bytes()), tag);
         }
         let word = text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte));
-        Value((word | u64::from(tag | text.len() as u8) << 56).to_le_bytes())
+        Value::inline(word, text.len(), tag)
     }
 
     /// Exactly this text; null if it is empty.
@@ -112,6 +117,19 @@ impl Dictionary {
     /// A trimmed cell, and whether the value spells it.
     #[inline]
     pub fn read(&mut self, cell: &str) -> (Value, bool) {
+        // Short whole numbers fill most large tables, and one pass both checks and packs them.
+        if (1..=INLINE_BYTES).contains(&cell.len()) && !cell.starts_with('0') && self.reading.nulls.is_empty() {
+            let (word, is_number) = cell
+                .bytes()
+                .rfold((0, true), |(word, so_far), byte| (word << 8 | u64::from(byte), so_far & byte.is_ascii_digit()));
+            if is_number {
+                return (Value::inline(word, cell.len(), NUMBER), true);
+            }
+        }
+        self.read_any(cell)
+    }
+
+    fn read_any(&mut self, cell: &str) -> (Value, bool) {
         if self.reading.nulls.iter().any(|null| null == cell) {
             return (Value::NULL, cell.is_empty());
         }
@@ -127,12 +145,23 @@ impl Dictionary {
         }
     }
 
+    #[inline]
+    fn bytes<'a>(&'a self, value: &'a Value) -> &'a [u8] {
+        value.id().map_or_else(|| &value.0[..usize::from(value.0[7] & LENGTH)], |id| &self.texts[id])
+    }
+
     /// Empty for null.
     pub fn text<'a>(&'a self, value: &'a Value) -> &'a str {
-        match value.id() {
-            Some(id) => self.texts.text(id),
-            None => str::from_utf8(&value.0[..usize::from(value.0[7] & LENGTH)]).expect("whole strings are inlined"),
+        str::from_utf8(self.bytes(value)).expect("only whole strings become values")
+    }
+
+    /// A number that never orders two values against `order`, and mostly tells them apart.
+    pub fn rank(&self, value: Value) -> (bool, u64) {
+        if value.is_number() {
+            let bits = self.text(&value).parse::<f64>().unwrap_or(0.0).to_bits();
+            return (false, if bits >> 63 == 1 { !bits } else { bits | 1 << 63 });
         }
+        (true, self.bytes(&value).iter().chain(&[0; 8]).take(8).fold(0, |word, &byte| word << 8 | u64::from(byte)))
     }
 
     /// Takes in another dictionary's texts, and gives the translation of its values.
@@ -152,8 +181,8 @@ impl Dictionary {
     pub fn order(&self, first: Value, second: Value) -> Ordering {
         match (first.is_number(), second.is_number()) {
             _ if first == second => Ordering::Equal,
-            (true, true) => numeric_order(self.text(&first), self.text(&second)),
-            (false, false) => self.text(&first).cmp(self.text(&second)),
+            (true, true) => numeric_order(self.bytes(&first), self.bytes(&second)),
+            (false, false) => self.bytes(&first).cmp(self.bytes(&second)),
             (a, b) => b.cmp(&a),
         }
     }
@@ -171,10 +200,10 @@ impl Dictionary {
 }
 
 /// Exact for canonical numbers of any length.
-fn numeric_order(first: &str, second: &str) -> Ordering {
-    let whole_digits = |text: &str| text.bytes().position(|byte| byte == b'.').unwrap_or(text.len());
-    let by_size = |a: &str, b: &str| whole_digits(a).cmp(&whole_digits(b)).then_with(|| a.cmp(b));
-    match (first.strip_prefix('-'), second.strip_prefix('-')) {
+fn numeric_order(first: &[u8], second: &[u8]) -> Ordering {
+    let whole_digits = |text: &[u8]| text.iter().position(|&byte| byte == b'.').unwrap_or(text.len());
+    let by_size = |a: &[u8], b: &[u8]| whole_digits(a).cmp(&whole_digits(b)).then_with(|| a.cmp(b));
+    match (first.strip_prefix(b"-"), second.strip_prefix(b"-")) {
         (None, None) => by_size(first, second),
         (Some(a), Some(b)) => by_size(b, a),
         (a, b) => b.is_some().cmp(&a.is_some()),
@@ -184,6 +213,15 @@ fn numeric_order(first: &str, second: &str) -> Ordering {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    crate::testing::seeded! {
+        cases = 2000;
+
+        fn the_shortcut_for_short_numbers_changes_no_value(cell in "[0-9]{0,9}|[-0-2.a/:]{1,8}") {
+            let mut dictionary = Dictionary::default();
+            assert_eq!(dictionary.read(&cell), dictionary.read_any(&cell));
+        }
+    }
 
     #[test]
     fn numbers_order_exactly_and_before_texts() {
@@ -209,6 +247,7 @@ mod tests {
         for (i, &first) in values.iter().enumerate() {
             for (j, &second) in values.iter().enumerate() {
                 assert_eq!(dictionary.order(first, second), i.cmp(&j), "{} and {}", ascending[i], ascending[j]);
+                assert!(i > j || dictionary.rank(first) <= dictionary.rank(second));
             }
         }
         assert!(!dictionary.compare(values[0], Comparator::Less, values[12]));

@@ -1,5 +1,6 @@
 //! Tree decompositions: finding, validating, and making them nice.
 
+mod arrange;
 mod bitgraph;
 mod eliminator;
 mod greedy;

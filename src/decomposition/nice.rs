@@ -37,7 +37,7 @@ impl Nice {
         let children = tree.children();
         let top_down = tree.top_down(&children);
         let separators: Lists = (0..tree.len() as u32).map(|bag| tree.separator(bag)).collect();
-        let planner = Planner { separators: &separators, budget, sizes: subtree_sums(tree, &top_down, |_| 1.0) };
+        let planner = Planner { separators: &separators, budget, sizes: tree.subtree_sums(&top_down, |_| 1.0) };
         let mut operations = Vec::with_capacity(3 * vertices);
         let (mut pending, mut plan) = (Vec::new(), Vec::new());
         planner.combine(&[], &tree.roots().collect::<Vec<_>>(), &mut plan)?;
@@ -114,17 +114,6 @@ impl Planner<'_> {
     }
 }
 
-fn subtree_sums(tree: &TreeDecomposition, top_down: &[u32], weight: impl Fn(u32) -> f64) -> Vec<f64> {
-    let mut sums = vec![0.0; tree.len()];
-    for &bag in top_down.iter().rev() {
-        sums[bag as usize] += weight(bag);
-        if tree.parent[bag as usize] != NONE {
-            sums[tree.parent[bag as usize] as usize] += sums[bag as usize];
-        }
-    }
-    sums
-}
-
 fn assign_slots(tree: &TreeDecomposition, top_down: &[u32], separators: &Lists, vertices: usize) -> Vec<u32> {
     let mut slot_of = vec![NONE; vertices];
     let mut taken_in = vec![NONE; tree.bags.longest()];
@@ -134,34 +123,4 @@ fn assign_slots(tree: &TreeDecomposition, top_down: &[u32], separators: &Lists, 
         tree.forgotten(bag).zip(free).for_each(|(vertex, (slot, _))| slot_of[vertex as usize] = slot);
     }
     slot_of
-}
-
-/// With fewer leaves than this, a tree of moderate size is run from one end:
-/// a root in the middle would add a join of two full tables.
-const BRANCHING_LEAVES: usize = 8;
-const MODERATE_BAGS: f64 = 20_000.0;
-
-impl TreeDecomposition {
-    /// The same bags, rooted so that threads can share the work.
-    pub fn rooted_for_evaluation(&self) -> Self {
-        let (children, neighbours) = (self.children(), self.neighbours());
-        let top_down = self.top_down(&children);
-        let costs = subtree_sums(self, &top_down, |bag| super::tree::rows(2.0, self.bags[bag].len()));
-        let sizes = subtree_sums(self, &top_down, |_| 1.0);
-        let leaves = subtree_sums(self, &top_down, |bag| f64::from(neighbours[bag].len() <= 1));
-        let better_root = |root: u32| {
-            let is_path_like = leaves[root as usize] < BRANCHING_LEAVES as f64 && sizes[root as usize] < MODERATE_BAGS;
-            let least = if is_path_like { 0.0 } else { costs[root as usize] / 2.0 };
-            let mut bag = root;
-            while let Some(&child) =
-                children[bag].iter().max_by(|&&a, &&b| costs[a as usize].total_cmp(&costs[b as usize]))
-                && costs[child as usize] > least
-                && !(is_path_like && neighbours[bag].len() <= 1)
-            {
-                bag = child;
-            }
-            bag
-        };
-        Self::from_forest(self.bags.clone(), &neighbours, self.roots().map(better_root))
-    }
 }

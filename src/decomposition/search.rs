@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::TreeDecomposition;
 use super::greedy::{self, Greed};
 use super::improve::Improver;
+use super::tree::rows;
 use super::{kernel, sweep};
 use crate::base::{Budget, Phase, Result, hash_of};
 use crate::structure::Graph;
@@ -92,20 +93,32 @@ impl Search<'_> {
         if best.len() == 1 && order.is_empty() {
             return Ok(best);
         }
-        let mut cost = best.cost(growth);
+        let mut cost = best.cost(graph, growth);
         let mut offer = |best: &mut TreeDecomposition, order: &[u32]| {
             let tree = TreeDecomposition::from_order(graph, order);
-            let other = tree.cost(growth);
+            let other = tree.cost(graph, growth);
             if other < cost {
                 (*best, cost) = (tree, other);
             }
         };
+        let mut is_smoothed = false;
         for attempt in 0..2 {
             let from =
                 if seed == 0 { attempt * (graph.len() - 1) } else { hash_of(&(seed, attempt)) as usize % graph.len() };
             let largest_bag = best.bags.longest().min(200_000_000 / graph.len());
-            if let Some(order) = sweep::order(graph, from as u32, largest_bag) {
+            if let Some(order) = sweep::order(graph, from as u32, 0, largest_bag) {
                 offer(&mut best, &order);
+                // Evening out a front takes about the square of its length in rounds.
+                let rounds = best.width().pow(2);
+                if !is_smoothed
+                    && (rounds * graph.edge_count()) as f64 <= rows(growth, best.width()) * graph.len() as f64
+                    && (rounds * graph.edge_count()) as u64 <= most_work.min(GREEDY_WORK)
+                {
+                    is_smoothed = true;
+                    sweep::order(graph, from as u32, rounds, largest_bag)
+                        .into_iter()
+                        .for_each(|order| offer(&mut best, &order));
+                }
             }
         }
         // Min-fill costs about the width times what min-degree did.
@@ -134,7 +147,7 @@ impl Search<'_> {
             }
         }
         let improved = improver.tree();
-        Ok(if improved.cost(growth) < 0.8 * first.cost(growth) { improved } else { first })
+        Ok(if improved.cost(self.graph, growth) < 0.8 * first.cost(self.graph, growth) { improved } else { first })
     }
 
     /// Each thread restarts from fresh greedy orders, with longer runs each time.

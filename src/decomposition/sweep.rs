@@ -27,11 +27,33 @@ fn distances(graph: &Graph, start: u32) -> (Vec<u32>, u32) {
     (distance, queue[next - 1])
 }
 
-/// Always eliminates the vertex of the front that adds the fewest others to it.
-/// Gives up when a bag would exceed `largest_bag`.
-pub(super) fn order(graph: &Graph, from: u32, largest_bag: usize) -> Option<Vec<u32>> {
+/// Averages the distances over neighbours, and gives each vertex's rank in the result.
+///
+/// The fronts of equal distance have no edges within them, so every choice for their vertices is a row.
+/// Smoothing turns them square to the graph's length, where they do have edges.
+fn smoothed(graph: &Graph, distance: &[u32], rounds: usize) -> Vec<u32> {
+    let mut level: Vec<f64> = distance.iter().map(|&distance| f64::from(distance)).collect();
+    for vertex in (0..rounds).flat_map(|_| graph.vertices()) {
+        let around = graph.neighbours(vertex);
+        level[vertex as usize] = (level[vertex as usize]
+            + around.iter().map(|&other| level[other as usize]).sum::<f64>())
+            / (around.len() + 1) as f64;
+    }
+    let mut ascending: Vec<u32> = graph.vertices().collect();
+    ascending.sort_by(|&a, &b| level[a as usize].total_cmp(&level[b as usize]));
+    let mut rank = vec![0; graph.len()];
+    (0..).zip(ascending).for_each(|(position, vertex)| rank[vertex as usize] = position);
+    rank
+}
+
+/// Always eliminates the vertex of the front that adds the fewest others to it, and of
+/// those the hindmost. Gives up when a bag would exceed `largest_bag`.
+pub(super) fn order(graph: &Graph, from: u32, smoothing: usize, largest_bag: usize) -> Option<Vec<u32>> {
     let start = distances(graph, from).1;
-    let distance = distances(graph, start).0;
+    let mut distance = distances(graph, start).0;
+    if smoothing > 0 {
+        distance = smoothed(graph, &distance, smoothing);
+    }
     let mut unreached: Vec<u32> = graph.vertices().map(|vertex| graph.neighbours(vertex).len() as u32).collect();
     let (mut is_reached, mut is_eliminated) = (vec![false; graph.len()], vec![false; graph.len()]);
     let (mut order, mut reached_count) = (Vec::new(), 0);

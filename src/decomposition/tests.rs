@@ -90,7 +90,7 @@ seeded! {
     fn the_nice_form_meets_every_edge_with_distinct_slots(seed in any::<u64>()) {
         let random = &mut random(seed);
         let graph = random_graph(random, 40);
-        let nice = Nice::new(&random_decomposition(&graph, random).rooted_for_evaluation(), graph.len(), &Budget::default()).unwrap();
+        let nice = Nice::new(&random_decomposition(&graph, random).arranged(), graph.len(), &Budget::default()).unwrap();
         let (mut stack, mut forgotten, mut met) = (Vec::<BTreeSet<u32>>::new(), BTreeSet::new(), BTreeSet::new());
         for &operation in &nice.operations {
             match operation {

@@ -3,6 +3,11 @@
 use crate::base::{Lists, NONE};
 use crate::structure::Graph;
 
+/// The share of a vertex's choices that a neighbour in the bag typically leaves.
+const TIED_SHARE: f64 = 0.8;
+/// Looking for neighbours is quadratic, so it stops at this many vertices of a bag.
+const MOST_TESTED: usize = 32;
+
 /// Bags are sorted. Several bags may be roots; they share no vertex.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TreeDecomposition {
@@ -122,6 +127,18 @@ impl TreeDecomposition {
         order
     }
 
+    /// For each bag, the sum of `weight` over its subtree.
+    pub(super) fn subtree_sums(&self, top_down: &[u32], weight: impl Fn(u32) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.len()];
+        for &bag in top_down.iter().rev() {
+            sums[bag as usize] += weight(bag);
+            if self.parent[bag as usize] != NONE {
+                sums[self.parent[bag as usize] as usize] += sums[bag as usize];
+            }
+        }
+        sums
+    }
+
     fn vertices_by_parent(&self, bag: u32, is_shared: bool) -> impl Iterator<Item = u32> {
         let above = match self.parent[bag as usize] {
             NONE => &[][..],
@@ -152,13 +169,18 @@ impl TreeDecomposition {
         Self::from_order(larger, &order)
     }
 
-    /// The predicted number of rows, if each vertex of a bag multiplies them by `growth`.
-    pub fn cost(&self, growth: f64) -> f64 {
+    /// The predicted number of rows, if each vertex of a bag multiplies them by `growth`,
+    /// or by less where it has a neighbour in the bag, which rules some of its choices out.
+    pub fn cost(&self, graph: &Graph, growth: f64) -> f64 {
         let children = self.children();
         let cost_of = |(bag, members): (u32, &[u32])| {
             // A join pairs rows, so it grows faster than a table does.
             let joins = children[bag].len().saturating_sub(1) as f64;
-            rows(growth, members.len()) + joins * rows(growth * 1.1, members.len())
+            let tested = &members[..members.len().min(MOST_TESTED)];
+            let tied = (1..tested.len())
+                .filter(|&index| tested[..index].iter().any(|&other| graph.has_edge(tested[index], other)));
+            (rows(growth, members.len()) + joins * rows(growth * 1.1, members.len()))
+                * TIED_SHARE.powi(tied.count() as i32)
         };
         self.bags.indexed().map(cost_of).sum()
     }

@@ -120,10 +120,11 @@ impl Compiled {
         Ok(Arc::new(Self { formula, mode, guards, choices, program, growth }))
     }
 
-    /// `decompose` is given the Gaifman graph of as much of the structure as the formula reads.
+    /// Unless a decomposition is `given`, `decompose` gets the Gaifman graph of as much of the structure as the formula reads.
     pub fn plan(
         self: &Arc<Self>,
         structure: &Structure,
+        given: Option<TreeDecomposition>,
         decompose: impl FnOnce(&Graph) -> Result<TreeDecomposition>,
         budget: &Budget,
     ) -> Result<Plan> {
@@ -147,8 +148,9 @@ impl Compiled {
         }
         drop(indices);
         let relations: Vec<&Relation> = relations.iter().map(|relation| &**relation).collect();
-        let tree =
-            decompose(&Graph::gaifman(structure.len(), relations.iter().copied(), budget)?)?.rooted_for_evaluation();
+        let tree = given
+            .map_or_else(|| decompose(&Graph::gaifman(structure.len(), relations.iter().copied(), budget)?), Ok)?
+            .arranged();
         let schedule = Schedule::new(&Nice::new(&tree, structure.len(), budget)?, &relations, budget)?;
         Ok(Plan { compiled: Arc::clone(self), selections, schedule, tree })
     }

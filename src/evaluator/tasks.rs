@@ -82,7 +82,7 @@ impl<'a> Task<'a> {
         let given = self.tree.as_ref().filter(|_| self.is_tree_given);
         let search =
             |graph: &Graph| decompose(graph, Effort::thorough(compiled.growth), budget).map(|found| found.tree);
-        let plan = compiled.plan(self.structure, |graph| given.cloned().map_or_else(|| search(graph), Ok), budget)?;
+        let plan = compiled.plan(self.structure, given.cloned(), search, budget)?;
         self.stats.rows_by_element.clear();
         let outcome = plan.run(semiring, self.run, &mut self.stats)?;
         self.tree = Some(plan.tree);

@@ -128,7 +128,7 @@ fn bags_may_be_wider_than_any_word() {
 fn one_bag_for_everything_is_a_decomposition_too() {
     let (structure, formula, budget) =
         (grid(2, 4), Formula::parse("free X; connected(X, E) & forest(X, E)").unwrap(), Budget::default());
-    let tree = TreeDecomposition { bags: Lists::from_iter([0..8]), parent: vec![NONE] };
+    let tree = TreeDecomposition { bags: std::iter::once(0..8).collect::<Lists>(), parent: vec![NONE] };
     let whole = Task::new(&structure, &formula, Some(tree), MODES[0], &budget).count().unwrap();
     assert_eq!(whole, count(&structure, &formula.to_string(), MODES[0]));
 }

@@ -58,6 +58,14 @@ impl<'a> Line<'a> {
     }
 
     fn number(&mut self, wanted: &str) -> Result<(&'a str, u64)> {
+        // Nearly every field is digits and then one blank, which needs no search for separators.
+        if let Ok((rest, number)) = whole_number::<_, ()>(self.rest)
+            && matches!(rest.as_bytes(), [] | [b' ', b'0'..=b'9', ..])
+        {
+            let field = &self.rest[..self.rest.len() - rest.len()];
+            self.rest = rest.get(1..).unwrap_or(rest);
+            return Ok((field, number));
+        }
         let field = self.field(wanted)?;
         match all_consuming(whole_number::<_, ()>).parse(field) {
             Ok((_, number)) => Ok((field, number)),

@@ -72,7 +72,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 }
 
 pub(super) fn unify_line_ends(mut text: String) -> String {
-    if text.contains('\r') {
+    if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     // The end-of-file mark of old DOS programs.

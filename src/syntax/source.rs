@@ -34,7 +34,7 @@ impl Source {
     pub fn read(path: &Path, encoding: Option<&'static Encoding>, budget: &Budget) -> Result<Self> {
         let Decoded { text, encoding, is_guess, is_damaged } = decode(read_bytes(path, budget)?, encoding);
         let mut source = Self { name: path.display().to_string(), text, warning: None };
-        if let Some(offset) = source.text.find('\0') {
+        if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {
             let error = source.error(&source.text[offset..=offset], "this is not a text file: it holds a zero byte");
             return Err(error.with_help("save it as text, in UTF-8 or UTF-16"));
         }

@@ -9,8 +9,7 @@ use crate::harness::{Folder, grid};
 
 const DOMINATING: &str = "'free X; forall x. X(x) | exists y in X. E(x, y)'";
 /// Few rows, but types that explode.
-const ALTERNATING: &str =
-    "'exists z. forall X. exists Y. forall x. Y(x) <-> exists y in X. E(x, y)'";
+const ALTERNATING: &str = "'exists z. forall X. exists Y. forall x. Y(x) <-> exists y in X. E(x, y)'";
 
 #[test]
 fn limits_name_the_phase_the_width_and_the_table() {
@@ -51,7 +50,8 @@ fn a_memory_cap_of_the_system_gives_status_3_and_no_abort() {
 fn past_the_row_budget_deciding_turns_to_sat_and_counting_stops() {
     // A monotone 3-CNF with ten clauses for each variable: far from satisfiable, and far from narrow.
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    let facts: String = (0..1_500).map(|row| format!("R{}({}, {}). ", row / 3 % 2, row / 3, random.random_range(0..50))).collect();
+    let facts: String =
+        (0..1_500).map(|row| format!("R{}({}, {}). ", row / 3 % 2, row / 3, random.random_range(0..50))).collect();
     let folder = Folder::with(&[("i.cqa", &format!("{facts} key R0(1). key R1(1). q :- R0(_, V), R1(_, V)."))]);
     let decided = folder.json("cqa certain i.cqa --stats");
     assert_eq!((&decided["certain"], &decided["stats"]["engine"]), (&true.into(), &"sat".into()));

@@ -14,7 +14,7 @@ use crate::base::{Error, ErrorKind, Map, Result, counted};
 use crate::cqa::join::Joiner;
 use crate::cqa::problem::Problem;
 use crate::cqa::session::Statistics;
-use crate::decomposition::{Effort, TreeDecomposition, decompose};
+use crate::decomposition::{Effort, decompose};
 use crate::evaluator::semiring::Semiring;
 use crate::evaluator::tables::{Outcome, Run};
 use crate::evaluator::{Compiled, Plan};
@@ -113,32 +113,33 @@ impl Engines<'_> {
         let most = |limit: u64| {
             if is_optional { limit.min(MOST_BLOW_UP * problem.size() as u64 + 20_000) } else { limit }
         };
-        let search = |graph: &Graph| -> Result<TreeDecomposition> {
+        let (mut cost, mut width) = (0.0, 0);
+        let mut search = |graph: &Graph| {
             let tree = decompose(graph, effort, budget)?.tree;
-            if tree.width() > widest {
-                Err(Error::limit(format!("its best decomposition has width {}", tree.width())))
+            (cost, width) = (tree.cost(graph, GROWTH), tree.width());
+            if width > widest {
+                Err(Error::limit(format!("its best decomposition has width {width}")))
             } else {
                 Ok(tree)
             }
         };
-        let candidate = |tree: &TreeDecomposition, prepared| Candidate {
-            method,
-            prepared,
-            cost: tree.cost(GROWTH),
-            width: tree.width(),
-        };
         if method == Method::Hypergraph {
             let hypergraph = Hypergraph::new(problem, true, most(MAX_EDGES), self.joiner)?;
-            let tree = search(&hypergraph.primal_graph(budget)?)?.rooted_for_evaluation();
-            return Ok(candidate(&tree, Prepared::Hypergraph(hypergraph.plan(&tree, budget)?)));
+            let tree = search(&hypergraph.primal_graph(budget)?)?.arranged();
+            return Ok(Candidate {
+                method,
+                prepared: Prepared::Hypergraph(hypergraph.plan(&tree, budget)?),
+                cost,
+                width,
+            });
         }
         let least_arity = if self.strategy.mode.is_literal { self.conflict_arity } else { 2 };
         let encoded = match method {
             Method::Compact => compact::encode(problem, self.joiner)?,
             _ => paper::encode(problem, least_arity, most(MAX_TUPLES), self.joiner)?,
         };
-        let mut plan = self.compile(&encoded, wanted)?.plan(&encoded.into_structure(None)?, search, budget)?;
-        Ok(candidate(&std::mem::take(&mut plan.tree), Prepared::Formula(plan)))
+        let plan = self.compile(&encoded, wanted)?.plan(&encoded.into_structure(None)?, None, search, budget)?;
+        Ok(Candidate { method, prepared: Prepared::Formula(plan), cost, width })
     }
 
     /// Gives back a limit that another attempt may get round, and fails on any other error.

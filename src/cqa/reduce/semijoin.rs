@@ -1,7 +1,7 @@
 //! Drops the rows of a rule that extend to no solution, and the variables that no longer matter.
 
-use crate::base::{Budget, Interner, Result};
-use crate::cqa::matches::{Conjunction, Matches};
+use crate::base::{Budget, HashFilter, NONE, Result};
+use crate::cqa::matches::{Conjunction, Keys, MANY_ROWS, Matches, hash_at};
 
 /// Keeps the rows of each atom that agree with some row of the other. Tells which atoms lost rows.
 fn semijoin(first: &mut Matches, second: &mut Matches) -> [bool; 2] {
@@ -9,16 +9,23 @@ fn semijoin(first: &mut Matches, second: &mut Matches) -> [bool; 2] {
         let [second, first] = semijoin(second, first);
         return [first, second];
     }
-    let (own, other) = first.shared_with(second);
-    let mut keys = Interner::default();
+    let ((own, other), sizes) = (first.shared_with(second), [first.len(), second.len()]);
+    if second.len() > MANY_ROWS {
+        let filter = |atom: &Matches, key: &[usize]| HashFilter::of(atom.rows().map(|row| hash_at(atom.row(row), key)));
+        let prefilter = |atom: &mut Matches, key: &[usize], partners: &HashFilter| {
+            atom.retain(|_, row| partners.may_hold(hash_at(row, key)))
+        };
+        let (of_first, of_second) = rayon::join(|| filter(first, &own), || filter(second, &other));
+        rayon::join(|| prefilter(first, &own, &of_second), || prefilter(second, &other, &of_first));
+    }
+    let mut keys = Keys::default();
     let key_of = first.intern_keys(&own, &mut keys);
     let mut is_met = vec![false; keys.len()];
-    let found: Vec<Option<u32>> = second.rows().map(|row| keys.find(&second.key(row, &other))).collect();
-    found.iter().flatten().for_each(|&key| is_met[key as usize] = true);
-    [
-        first.retain(|row, _| is_met[key_of[row as usize] as usize]),
-        second.retain(|row, _| found[row as usize].is_some()),
-    ]
+    let found = second.find_keys(&other, &keys);
+    found.iter().filter(|&&key| key != NONE).for_each(|&key| is_met[key as usize] = true);
+    first.retain(|row, _| is_met[key_of[row as usize] as usize]);
+    second.retain(|row, _| found[row as usize] != NONE);
+    [first.len() < sizes[0], second.len() < sizes[1]]
 }
 
 impl Conjunction {
@@ -47,6 +54,22 @@ impl Conjunction {
             }
         }
         Ok(self.atoms.iter().all(|atom| atom.len() > 0))
+    }
+
+    /// Drops each atom whose variables another atom has, once it has filtered that one. This keeps
+    /// the answers but not their nodes, and of an acyclic rule it leaves only atoms that the head needs.
+    pub fn absorb_ears(&mut self) {
+        loop {
+            self.drop_idle_variables();
+            let pairs = (0..self.atoms.len()).flat_map(|ear| (0..self.atoms.len()).map(move |host| [ear, host]));
+            let is_ear = |&[ear, host]: &[usize; 2]| {
+                ear != host && self.atoms[ear].variables.iter().all(|&variable| self.atoms[host].has(variable))
+            };
+            let Some(pair) = pairs.into_iter().find(is_ear) else { return };
+            let [ear, host] = self.atoms.get_disjoint_mut(pair).expect("a pair has two atoms");
+            semijoin(ear, host);
+            self.atoms.remove(pair[0]);
+        }
     }
 
     /// A comparison within an atom is already applied, and a variable of one atom alone joins nothing.

@@ -2,9 +2,9 @@
 //!
 //! A repair then falsifies the query exactly when each of its parts does.
 
-use crate::base::{Interner, Lists, NONE, Partition};
+use crate::base::{Lists, NONE, Partition};
 use crate::cqa::conflicts::Incidence;
-use crate::cqa::matches::{Conjunction, Matches};
+use crate::cqa::matches::{Conjunction, Keys, Matches};
 use crate::cqa::problem::Problem;
 
 pub(in crate::cqa) struct Components<'a> {
@@ -34,7 +34,7 @@ fn unite_solutions(rule: &Conjunction, partition: &mut Partition) {
 }
 
 fn unite_by_key(sides: [(&Matches, &[usize]); 2], partition: &mut Partition) {
-    let (mut keys, mut holders) = (Interner::default(), Vec::new());
+    let (mut keys, mut holders) = (Keys::default(), Vec::new());
     for (atom, positions) in sides {
         for (key, &node) in atom.intern_keys(positions, &mut keys).into_iter().zip(&atom.nodes) {
             match holders.get(key as usize) {

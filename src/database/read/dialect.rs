@@ -28,7 +28,7 @@ pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-pub(super) fn is_blank(record: &StringRecord) -> bool {
+fn is_blank(record: &StringRecord) -> bool {
     record.iter().all(|cell| cell.trim().is_empty())
 }
 
@@ -73,7 +73,7 @@ fn scan_quotes(text: &str, delimiter: u8) -> (Cow<'_, str>, Option<usize>) {
     let bytes = text.as_bytes();
     let ends_cell = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == delimiter || byte == b'\n');
     let (mut tight, mut copied, mut next, mut fault) = (String::new(), 0, 0, None);
-    while let Some(open) = text[next..].find('"').map(|offset| next + offset) {
+    while let Some(open) = memchr::memchr(b'"', &bytes[next..]).map(|offset| next + offset) {
         next = open + 1;
         let start = text[..open].trim_end_matches(' ').len();
         if !ends_cell(bytes[..start].last()) {
@@ -84,7 +84,7 @@ fn scan_quotes(text: &str, delimiter: u8) -> (Cow<'_, str>, Option<usize>) {
             copied = open;
         }
         let is_closed = loop {
-            let Some(close) = text[next..].find('"').map(|offset| next + offset) else { break false };
+            let Some(close) = memchr::memchr(b'"', &bytes[next..]).map(|offset| next + offset) else { break false };
             next = close + 1;
             if bytes.get(next) != Some(&b'"') {
                 break ends_cell(text[next..].trim_start_matches(' ').as_bytes().first());

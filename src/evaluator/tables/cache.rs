@@ -10,7 +10,10 @@ use std::sync::Arc;
 use crate::base::{Map, Set, hash_of};
 use crate::evaluator::semiring::{Pair, Wire};
 
-const ALLOWANCE: usize = 16 << 20;
+/// Along a path the same table comes round after a long period; among many joins only small ones recur.
+const ALLOWANCE_ON_A_PATH: usize = 64 << 20;
+const ALLOWANCE_AMONG_JOINS: usize = 2 << 20;
+
 /// What an entry costs beside its rows and wires.
 const OVERHEAD: usize = 160;
 
@@ -43,11 +46,13 @@ pub(super) struct Cache<R> {
     transitions: Map<(u64, Action), Transition<R>>,
     by_hash: Map<u64, Shape<R>>,
     seen: Set<u64>,
-    has_overflowed: bool,
+    allowance: usize,
+    is_path_like: bool,
 }
 
 impl<R: Clone + Eq + Hash> Cache<R> {
-    pub fn new(capacity: usize) -> Self {
+    pub fn new(capacity: usize, is_path_like: bool) -> Self {
+        let allowance = capacity.min(if is_path_like { ALLOWANCE_ON_A_PATH } else { ALLOWANCE_AMONG_JOINS });
         Self {
             capacity,
             bytes: 0,
@@ -55,12 +60,13 @@ impl<R: Clone + Eq + Hash> Cache<R> {
             transitions: Map::default(),
             by_hash: Map::default(),
             seen: Set::default(),
-            has_overflowed: false,
+            allowance,
+            is_path_like,
         }
     }
 
     pub fn clear(&mut self) {
-        *self = Self { last_id: self.last_id, has_overflowed: true, ..Self::new(self.capacity) };
+        *self = Self { last_id: self.last_id, allowance: 0, ..Self::new(self.capacity, self.is_path_like) };
     }
 
     /// The most pairs of one join that are worth keeping.
@@ -73,7 +79,7 @@ impl<R: Clone + Eq + Hash> Cache<R> {
     }
 
     fn is_generous(&self) -> bool {
-        !self.has_overflowed && self.bytes < ALLOWANCE.min(self.capacity)
+        self.bytes < self.allowance
     }
 
     fn name(&mut self, rows: Arc<Vec<R>>) -> Shape<R> {
@@ -110,7 +116,7 @@ impl<R: Clone + Eq + Hash> Cache<R> {
         if onward.id.is_none() {
             transition.result = self.name(onward.rows.clone());
             // Otherwise the id comes into use when this step is replayed, which shows that the table recurs.
-            onward.id = transition.result.id.filter(|_| self.is_generous());
+            onward.id = transition.result.id.filter(|_| self.is_generous() || self.is_path_like);
         }
         transition.wires.shrink_to_fit();
         self.bytes += OVERHEAD + size_of_val(&transition.wires[..]) + size_of::<Pair>() * transition.pairs.capacity();

@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
         self.budget.enter(Phase::Evaluating);
         self.budget.plan_work(schedule.steps.len());
         let forks = split::forks(&schedule.steps, rayon::current_num_threads());
-        let mut driver = Driver::new(self, &schedule.steps, machine, semiring);
+        let mut driver = Driver::new(self, schedule, machine, semiring);
         driver.stats.width = schedule.slots.saturating_sub(1);
         let is_alive = driver.run_forking(0..schedule.steps.len(), &forks);
         stats.absorb(std::mem::take(&mut driver.stats));
@@ -85,7 +85,7 @@ impl<'a> Run<'a> {
         semiring: S,
         read: impl Fn(&M::Row, &S::Column, u32) -> V,
     ) -> Vec<Vec<V>> {
-        let mut driver = Driver::new(self, &schedule.steps, machine, semiring);
+        let mut driver = Driver::new(self, schedule, machine, semiring);
         let after = |index| {
             assert!(driver.run(index..index + 1).unwrap());
             let table = driver.stack.last().unwrap();
@@ -102,7 +102,7 @@ struct Table<R, C> {
 
 struct Driver<'a, M: Machine, S: Semiring> {
     run: Run<'a>,
-    steps: &'a [Step],
+    schedule: &'a Schedule,
     machine: M,
     semiring: S,
     stack: Vec<Table<M::Row, S::Column>>,
@@ -113,11 +113,11 @@ struct Driver<'a, M: Machine, S: Semiring> {
 }
 
 impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
-    fn new(run: Run<'a>, steps: &'a [Step], machine: M, semiring: S) -> Self {
-        let cache = Cache::new(if run.replays_tables { run.cache_bytes } else { 0 });
+    fn new(run: Run<'a>, schedule: &'a Schedule, machine: M, semiring: S) -> Self {
+        let cache = Cache::new(if run.replays_tables { run.cache_bytes } else { 0 }, schedule.is_path_like);
         Self {
             run,
-            steps,
+            schedule,
             machine,
             semiring,
             stack: Vec::new(),
@@ -138,7 +138,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     /// Like `run`, with operands of large joins on other threads.
     fn run_forking(&mut self, range: Range<usize>, forks: &[Fork]) -> Result<bool> {
         let Some(fork) = split::outermost(forks, &range) else { return self.run(range) };
-        let mut helper = Self::new(self.run, self.steps, self.machine.fork(), self.semiring.fork());
+        let mut helper = Self::new(self.run, self.schedule, self.machine.fork(), self.semiring.fork());
         let (left, right) = rayon::join(
             || self.run_forking(range.start..fork.left.end, forks),
             || helper.run_forking(fork.right.clone(), forks),
@@ -162,7 +162,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     /// False if a table came out empty, which no later step can undo.
     fn run(&mut self, range: Range<usize>) -> Result<bool> {
         let (mut touched, mut unreported) = (0, 0);
-        for &step in &self.steps[range] {
+        for &step in &self.schedule.steps[range] {
             let table = match step {
                 Step::Leaf => {
                     let rows = self.machine.start().into_iter().collect();

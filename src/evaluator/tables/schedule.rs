@@ -20,6 +20,8 @@ pub(crate) struct Schedule {
     /// A relation, then the slots of one of its tuples.
     atoms: Interner,
     pub slots: usize,
+    /// Whether joins are rare.
+    pub(super) is_path_like: bool,
 }
 
 /// The slot of a new element, and the tuples that it completes within the bag.
@@ -135,7 +137,8 @@ impl Schedule {
                 }
             });
         }
-        Ok(Self { steps, contexts, atoms, slots: nice.slots })
+        let is_path_like = 64 * steps.iter().filter(|&&step| step == Step::Join).count() < steps.len();
+        Ok(Self { steps, contexts, atoms, slots: nice.slots, is_path_like })
     }
 
     pub fn context(&self, id: u32) -> Context<'_> {
