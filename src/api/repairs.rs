@@ -103,7 +103,7 @@ impl<'a> Repairs<'a> {
     pub fn list(&self) -> Result<impl Iterator<Item = Vec<String>> + use<'a>, Error> {
         let instance = self.instance;
         Ok(self
-            .run(|session, statistics| session.repairs(None, statistics))?
+            .run(|session, statistics| session.repairs(None, None, statistics))?
             .map(move |picks| spelled(instance, picks)))
     }
 
@@ -111,7 +111,7 @@ impl<'a> Repairs<'a> {
     pub fn samples(&self, seed: u64) -> Result<impl Iterator<Item = Vec<String>> + use<'a>, Error> {
         let instance = self.instance;
         Ok(self
-            .run(|session, statistics| session.repairs(None, statistics))?
+            .run(|session, statistics| session.repairs(None, None, statistics))?
             .samples(seed)
             .map(move |picks| spelled(instance, picks)))
     }

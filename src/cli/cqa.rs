@@ -243,9 +243,10 @@ impl Command<'_, '_> {
         let only = [(listing.satisfying, Wanted::Satisfying), (listing.falsifying, Wanted::Falsifying)]
             .into_iter()
             .find(|choice| choice.0);
-        let solutions = self.session.repairs(only.map(|choice| choice.1), &mut self.statistics)?;
-        let asked = listing.limit.into_iter().chain(listing.sampling.sample).min();
-        let repairs = chosen(solutions, asked.or(listing.out.as_ref().map(|_| 1)), &listing.sampling);
+        let asked = listing.limit.into_iter().chain(listing.sampling.sample).min().or(listing.out.as_ref().map(|_| 1));
+        let enough = asked.filter(|_| listing.sampling.sample.is_none());
+        let solutions = self.session.repairs(only.map(|choice| choice.1), enough, &mut self.statistics)?;
+        let repairs = chosen(solutions, asked, &listing.sampling);
         let database = &self.instance.database;
         let spelled = |picks: &Picks| picks.iter().map(|pick| database.spell(pick.0)).collect::<Vec<_>>();
         let count = match &listing.out {

@@ -51,7 +51,7 @@ pub(super) struct Inputs {
     /// Keep COLUMN or TABLE.COLUMN as text, even where it looks like numbers
     #[arg(long, value_name = "COLUMN")]
     text_column: Vec<String>,
-    /// Read 1,5 and 1.234,5 as numbers
+    /// In CSV files, read 1,5 and 1.234,5 as numbers
     #[arg(long)]
     decimal_comma: bool,
     /// The delimiter of CSV files [default: detected]

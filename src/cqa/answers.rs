@@ -12,8 +12,8 @@ use super::session::{Session, Statistics};
 use crate::base::{Map, NONE, Result};
 use crate::database::Value;
 
-/// With a group this large, merging twins once beats merging them for each answer.
-const LARGE_GROUP: usize = 16;
+/// With a group this large, merging twins once beats merging them for each answer. Tests have only small ones.
+const LARGE_GROUP: usize = if cfg!(test) { 2 } else { 16 };
 
 /// An answer, as values whose texts spell it the way the data does.
 pub(crate) type Tuple = smallvec::SmallVec<[Value; 2]>;

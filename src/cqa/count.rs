@@ -10,7 +10,7 @@ use crate::base::Result;
 use crate::evaluator::semiring::Counting;
 
 /// Counting has no other engine to turn to, so its budget is large.
-pub(super) const AUTO_ROWS: usize = 1 << 22;
+pub(super) const AUTO_ROWS: usize = 1 << 20;
 
 /// A fraction of the repairs, over the components that a query touches. It stays
 /// short where the whole count has a million digits.

@@ -153,6 +153,6 @@ impl Session<'_> {
             }
         }
         statistics.note_run(Method::Sat, Default::default());
-        sat::falsify(problem, self.joiner)
+        sat::refute(problem, self.joiner)
     }
 }

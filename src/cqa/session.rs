@@ -12,8 +12,12 @@ use crate::database::{ConstraintKind, Instance, Query};
 use crate::evaluator::tables::Stats;
 use crate::structure::Structure;
 
+/// Enough to keep threads busy. Tests have few problems, and must reach the memo with them.
+const BATCHES: usize = if cfg!(test) { 1 } else { 16 };
 /// Larger problems rarely recur, and would only fill the memo.
-const LARGEST_REMEMBERED: usize = 256;
+const LARGEST_REMEMBERED: usize = 2_048;
+/// The memo of a batch starts afresh when the sizes of its problems add up to this.
+const MEMO_CAPACITY: usize = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Statistics {
@@ -114,9 +118,10 @@ impl<'a> Session<'a> {
         solve: impl Fn(Problem, &mut Statistics) -> Result<T> + Sync,
         statistics: &mut Statistics,
     ) -> Result<Vec<T>> {
-        let batch_size = (count / 16).clamp(1, 8192);
+        let batch_size = (count / BATCHES).clamp(1, 8192);
         let solve_batch = |batch: usize| {
             let (mut known, mut own): (Map<Problem, T>, Statistics) = Default::default();
+            let mut remembered = 0;
             let solve_one = |index| {
                 self.budget.check()?;
                 let mut problem = make(index);
@@ -129,6 +134,10 @@ impl<'a> Session<'a> {
                     return Ok(result.clone());
                 }
                 let result = solve(problem.clone(), &mut own)?;
+                remembered += problem.size();
+                if remembered > MEMO_CAPACITY {
+                    (known, remembered) = Default::default();
+                }
                 Ok(known.entry(problem).or_insert(result).clone())
             };
             let results =

@@ -31,7 +31,7 @@ fn strategies() -> Vec<Strategy> {
     ]
 }
 
-/// With those that can only decide: SAT, and `auto` with so small a budget that it falls back on SAT.
+/// With those that cannot count: SAT, and `auto` with so small a budget that it falls back on SAT.
 fn deciding_strategies() -> Vec<Strategy> {
     [
         strategies(),
@@ -121,9 +121,11 @@ seeded! {
     fn every_strategy_lists_each_wanted_repair_once(seed in any::<u64>()) {
         let (case, budget) = (Case::new(&mut random(seed), 0), Budget::default());
         let (instance, repairs) = (load(&case.text()), case.repairs());
-        for (strategy, only) in strategies().into_iter().flat_map(|strategy| [None, Some(Wanted::Falsifying), Some(Wanted::Satisfying)].map(|only| (strategy, only))) {
-            let solutions = Session::new(&instance, strategy, &budget).unwrap().repairs(only, &mut Statistics::default());
-            if (strategy.engine, only) == (Engine::Hypergraph, Some(Wanted::Satisfying)) {
+        for (strategy, only) in deciding_strategies().into_iter().flat_map(|strategy| [None, Some(Wanted::Falsifying), Some(Wanted::Satisfying)].map(|only| (strategy, only))) {
+            let solutions = Session::new(&instance, strategy, &budget).unwrap().repairs(only, Some(10_000), &mut Statistics::default());
+            if only == Some(Wanted::Satisfying) && strategy.most_rows.is_some() {
+                continue;
+            } else if only == Some(Wanted::Satisfying) && matches!(strategy.engine, Engine::Hypergraph | Engine::Sat) {
                 assert_eq!(solutions.err().map(|error| error.kind()), Some(ErrorKind::Input));
                 continue;
             }

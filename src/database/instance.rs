@@ -66,6 +66,7 @@ pub struct InstanceBuilder {
     pub(super) query: Option<String>,
     pub(super) text_columns: Vec<String>,
     pub(super) reading: Reading,
+    pub(super) has_decimal_commas: bool,
     pub(super) delimiter: Option<char>,
     encoding: Option<String>,
 }
@@ -114,9 +115,9 @@ impl InstanceBuilder {
         self
     }
 
-    /// Reads `1,5` and `1.234,5` as numbers.
+    /// In delimited files, reads `1,5` and `1.234,5` as numbers, and `1.234` as a thousand and more.
     pub fn decimal_comma(mut self, has_commas: bool) -> Self {
-        self.reading.has_decimal_commas = has_commas;
+        self.has_decimal_commas = has_commas;
         self
     }
 

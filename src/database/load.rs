@@ -166,6 +166,7 @@ impl Loader<'_> {
                 let byte = u8::try_from(sign).ok().filter(|byte| byte.is_ascii() && !b"\"\n\r".contains(byte));
                 byte.ok_or_else(|| Error::input(format!("{sign:?} cannot be a delimiter")))
             });
+            dictionary.reading.has_decimal_commas = self.builder.has_decimal_commas;
             let (source, relation) =
                 (Source::read(&file.path, self.encoding, self.budget)?, file.relation.as_deref().unwrap_or(""));
             return Ok(vec![tabular::read(
@@ -242,7 +243,9 @@ impl Loader<'_> {
             let source = self.read_text(path)?;
             let Instance { database, constraints, warnings, .. } = &mut self.instance;
             let table = table.as_ref().map(|name| database.find_table(name, true)).transpose()?;
-            constraints.extend(holoclean::read(&source, table, database, warnings)?);
+            let read = holoclean::read(&source, table, database, warnings)?;
+            warnings.extend(read.is_empty().then(|| format!("{} holds no constraint", source.name)));
+            constraints.extend(read);
         }
         Ok(())
     }

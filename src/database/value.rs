@@ -67,6 +67,7 @@ impl Value {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
     pub ignores_case: bool,
+    /// Set for delimited files only: queries and other files always have a point.
     pub has_decimal_commas: bool,
     /// Spellings of null beside the empty cell.
     pub nulls: Vec<String>,
@@ -78,11 +79,13 @@ pub(crate) struct Dictionary {
     pub reading: Reading,
 }
 
-/// Whether the text is a number but for a comma in place of the point.
-pub(super) fn has_decimal_comma(text: &str) -> bool {
-    let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    text.split_once(',')
-        .is_some_and(|(whole, fraction)| digits(&whole.trim_start_matches('-').replace('.', "")) && digits(fraction))
+/// The plain spelling of a number that is written with a decimal comma, points between its thousands, or both.
+pub(super) fn with_decimal_point(text: &str) -> Option<String> {
+    let (whole, fraction) = text.split_once(',').unwrap_or((text, "0"));
+    let mut groups = whole.trim_start_matches('-').split('.');
+    let is_grouped = !whole.contains('.')
+        || (groups.next().is_some_and(|first| (1..=3).contains(&first.len())) && groups.all(|group| group.len() == 3));
+    canonical_number(&format!("{}.{fraction}", whole.replace('.', ""))).filter(|_| is_grouped).map(str::to_string)
 }
 
 impl Dictionary {
@@ -134,10 +137,10 @@ impl Dictionary {
             return (Value::NULL, cell.is_empty());
         }
         if self.reading.has_decimal_commas
-            && has_decimal_comma(cell)
-            && let Some(number) = canonical_number(&cell.replace('.', "").replace(',', "."))
+            && cell.contains([',', '.'])
+            && let Some(number) = with_decimal_point(cell)
         {
-            return (self.make(number, NUMBER), false);
+            return (self.make(&number, NUMBER), false);
         }
         match canonical_number(cell) {
             Some(number) => (self.make(number, NUMBER), number.len() == cell.len()),

@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::TreeDecomposition;
+use super::bitgraph::CAPACITY;
 use super::greedy::{self, Greed};
 use super::improve::Improver;
 use super::tree::rows;
 use super::{kernel, sweep};
-use crate::base::{Budget, Phase, Result, hash_of};
+use crate::base::{Budget, Lists, Phase, Result, hash_of};
 use crate::structure::Graph;
 
 /// A unit of search work takes about as long as this many predicted rows are worth.
@@ -17,7 +18,10 @@ const ROWS_PER_WORK: f64 = 4.0;
 /// How bags are scored when only the width matters.
 const WIDTH_GROWTH: f64 = 3.0;
 /// Work after which a greedy order leaves the remaining vertices in one bag, beside a share for each edge.
-const GREEDY_WORK: u64 = 30_000_000;
+const GREEDY_WORK: u64 = 10_000_000;
+
+/// A sweep has a full bag for each vertex, and is given up if those would hold more than this together.
+const SWEEP_ENTRIES: usize = 40_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effort {
@@ -35,9 +39,9 @@ impl Effort {
         Self::Proportional { growth, most_work: 400_000_000 }
     }
 
-    /// Up to a few hundredths of a second.
-    pub fn brief(growth: f64) -> Self {
-        Self::Proportional { growth, most_work: 4_000_000 }
+    /// About as long as it takes to build a graph of this size, and at most a few hundredths of a second.
+    pub fn brief(growth: f64, size: usize) -> Self {
+        Self::Proportional { growth, most_work: (100 * size as u64).min(4_000_000) }
     }
 }
 
@@ -70,7 +74,7 @@ pub(crate) fn decompose(graph: &Graph, effort: Effort, budget: &Budget) -> Resul
 
 struct Search<'a> {
     graph: &'a Graph,
-    components: crate::base::Lists,
+    components: Lists,
     lower: usize,
     budget: &'a Budget,
 }
@@ -105,14 +109,14 @@ impl Search<'_> {
         for attempt in 0..2 {
             let from =
                 if seed == 0 { attempt * (graph.len() - 1) } else { hash_of(&(seed, attempt)) as usize % graph.len() };
-            let largest_bag = best.bags.longest().min(200_000_000 / graph.len());
+            let largest_bag = best.bags.longest().min(SWEEP_ENTRIES / graph.len());
             if let Some(order) = sweep::order(graph, from as u32, 0, largest_bag) {
                 offer(&mut best, &order);
                 // Evening out a front takes about the square of its length in rounds.
                 let rounds = best.width().pow(2);
                 if !is_smoothed
                     && (rounds * graph.edge_count()) as f64 <= rows(growth, best.width()) * graph.len() as f64
-                    && (rounds * graph.edge_count()) as u64 <= most_work.min(GREEDY_WORK)
+                    && (rounds * graph.edge_count()) as u64 <= most_work.min(3 * GREEDY_WORK)
                 {
                     is_smoothed = true;
                     sweep::order(graph, from as u32, rounds, largest_bag)
@@ -132,7 +136,7 @@ impl Search<'_> {
     fn for_cost(&self, growth: f64, most_work: u64) -> Result<TreeDecomposition> {
         let first = self.start(growth, 0, most_work)?;
         let justified = |improver: &Improver<'_>| (improver.cost() / ROWS_PER_WORK).min(most_work as f64) as u64;
-        if first.width() <= self.lower {
+        if first.width() <= self.lower || first.bags.longest() >= CAPACITY {
             return Ok(first);
         }
         let mut improver = Improver::new(self.graph, &first, growth, 0);

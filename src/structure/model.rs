@@ -49,7 +49,7 @@ impl Structure {
         Self::from_source(&Source::new("<structure>", text), &Budget::default())
     }
 
-    /// The structure, and a warning if the file's encoding was guessed.
+    /// The structure, and a warning if the file is empty or its encoding was guessed.
     pub(crate) fn load(
         path: &Path,
         encoding: Option<&'static Encoding>,
@@ -66,7 +66,9 @@ impl Structure {
             "mso" => return Err(Error::input(format!("{} is a formula, where a structure is expected", source.name))),
             _ => Self::from_source(&source, budget)?,
         };
-        Ok((structure, source.warning))
+        let empty =
+            source.text.trim().is_empty().then(|| format!("{} is empty, so the structure has no element", source.name));
+        Ok((structure, source.warning.or(empty)))
     }
 
     fn from_source(source: &Source, budget: &Budget) -> Result<Self> {

@@ -21,5 +21,5 @@ pub(crate) fn read_weights(source: &Source, structure: &Structure) -> Result<Vec
         })?;
         weights.push((name.to_string(), value));
     }
-    Ok(weights)
+    if weights.is_empty() { Err(source.error(source.end(), "the file holds no weight")) } else { Ok(weights) }
 }

@@ -82,10 +82,10 @@ fn an_ambiguous_table_is_refused_with_its_line() {
     ] {
         Folder::with(&[("t.csv", text)]).fails("cqa certain t.csv --query 'q :- t(b: B), B > 4'", 2, phrases);
     }
-    let folder = Folder::with(&[("t.csv", "a;b\n1;2\n3;4,5\n")]);
+    let folder = Folder::with(&[("t.csv", "a;b\n1;2\n3;4,5\n5;1.250\n6;1.000,5\n")]);
     assert_eq!(
-        folder.json("cqa certain t.csv --query 'q(A) :- t(A, B), B > 4.25' --decimal-comma")["answers"],
-        json!([["3"]])
+        folder.json("cqa certain t.csv --query 'q(A) :- t(A, B), B > 4.250' --decimal-comma")["answers"],
+        json!([["3"], ["5"], ["6"]])
     );
     folder.write("t.csv", b"a,b\nZo\xc3\xab,1\nZo\xeb,2\n");
     folder.fails("cqa count t.csv", 2, &["t.csv:3:3", "not valid UTF-8"]);

@@ -8,6 +8,7 @@ pub(super) const LONGEST_LABEL: usize = 34;
 const PALETTE: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442"];
 const LAYOUT_ROUNDS: usize = 200;
 const WIDEST: f64 = 900.0;
+const TALLEST: f64 = 620.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
@@ -109,24 +110,44 @@ fn layout(graph: &Graph) -> Vec<[f64; 2]> {
     places.into_iter().map(|[x, y]| [x * cos + y * sin, y * cos - x * sin]).collect()
 }
 
+/// The least coordinates, and the extent from there.
+fn bounds(places: &[[f64; 2]]) -> ([f64; 2], [f64; 2]) {
+    let extreme =
+        |axis: usize, pick: fn(f64, f64) -> f64| places.iter().map(|place| place[axis]).reduce(pick).unwrap_or(0.0);
+    ([0, 1].map(|axis| extreme(axis, f64::min)), [0, 1].map(|axis| extreme(axis, f64::max) - extreme(axis, f64::min)))
+}
+
+/// Pushes apart vertices whose boxes, label included, overlap.
+fn separate(places: &mut [[f64; 2]], size: [f64; 2]) {
+    let count = places.len();
+    let pairs = (0..count).flat_map(|second| (0..second).map(move |first| (first, second)));
+    for (first, second) in pairs.cycle().take(LAYOUT_ROUNDS * count * count / 2) {
+        let offset = [0, 1].map(|axis| places[second][axis] - places[first][axis]);
+        let overlap = [0, 1].map(|axis| size[axis] - offset[axis].abs());
+        let axis = usize::from(overlap[1] < overlap[0]);
+        let push = (overlap[axis].max(0.0) / 2.0).copysign(offset[axis]);
+        places[first][axis] -= push;
+        places[second][axis] += push;
+    }
+}
+
 pub(super) fn draw(graph: &Graph, vertices: &[Vertex]) -> String {
     let labels: Vec<String> = vertices.iter().map(|vertex| shortened(&vertex.label, LONGEST_LABEL)).collect();
     let label_width = 6.2 * labels.iter().map(|label| label.chars().count()).max().unwrap_or(0) as f64;
     let places = layout(graph);
-    let extreme =
-        |axis: usize, pick: fn(f64, f64) -> f64| places.iter().map(|place| place[axis]).reduce(pick).unwrap_or(0.0);
-    let (low, span) = (
-        [0, 1].map(|axis| extreme(axis, f64::min)),
-        [0, 1].map(|axis| extreme(axis, f64::max) - extreme(axis, f64::min)),
-    );
+    let (_, span) = bounds(&places);
     let margin = [(label_width / 2.0 + 10.0).max(26.0), 26.0];
+    // More vertices get longer edges, as far as the page allows.
+    let edge = 64.0 * (graph.len() as f64 / 16.0).sqrt().max(1.0);
     let scale = [
-        (label_width + 24.0).max(64.0).min((WIDEST - label_width) / span[0].max(1e-6)),
-        64f64.min(620.0 / span[1].max(1e-6)),
+        (label_width + 24.0).max(edge).min((WIDEST - label_width) / span[0].max(1e-6)),
+        edge.min(TALLEST / span[1].max(1e-6)),
     ];
-    let places: Vec<[f64; 2]> =
-        places.iter().map(|place| [0, 1].map(|axis| margin[axis] + scale[axis] * (place[axis] - low[axis]))).collect();
-    let [width, height] = [0, 1].map(|axis| 2.0 * margin[axis] + scale[axis] * span[axis] + 8.0 * axis as f64);
+    let mut places: Vec<[f64; 2]> = places.iter().map(|place| [0, 1].map(|axis| scale[axis] * place[axis])).collect();
+    separate(&mut places, [label_width.max(22.0) + 6.0, 40.0]);
+    let (low, span) = bounds(&places);
+    places.iter_mut().for_each(|place| *place = [0, 1].map(|axis| place[axis] - low[axis] + margin[axis]));
+    let [width, height] = [0, 1].map(|axis| 2.0 * margin[axis] + span[axis] + 8.0 * axis as f64);
     let line = |(from, to): (u32, u32)| {
         let ([x1, y1], [x2, y2]) = (places[from as usize], places[to as usize]);
         format!("<line x1=\"{x1:.0}\" y1=\"{y1:.0}\" x2=\"{x2:.0}\" y2=\"{y2:.0}\"/>")

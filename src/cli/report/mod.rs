@@ -15,7 +15,7 @@ use crate::logic::Formula;
 use crate::structure::Graph;
 
 const MOST_PIECES: usize = 12;
-const LARGEST_PIECE: usize = 48;
+const LARGEST_PIECE: usize = 64;
 const MOST_TABLE_ROWS: usize = 100;
 /// The run that colours a decomposition is only an illustration, so it may not take long.
 const ILLUSTRATION_ROWS: usize = 100_000;
@@ -52,7 +52,7 @@ fn add_decomposition(page: &mut Page, task: &Task<'_>, subject: &str) {
             String::new()
         };
         let note = format!(
-            "{subject} has {bags} and width {}; its largest table has {rows}. A box gives the rows of its bag's table.{part}",
+            "{subject} has {bags} and width {}; its largest table has {rows}. A box gives the rows of its bag's table, or a dash if none was measured.{part}",
             tree.width()
         );
         page.section("Tree decomposition", &note, &picture);
@@ -67,7 +67,7 @@ pub(super) fn of_formula(sentence: &str, values: Option<&Values>, task: &Task<'_
     let variables = values.map_or(&[][..], Vec::as_slice);
     let holder = |element: u32| variables.iter().position(|variable| variable.2.binary_search(&element).is_ok());
     let graph = structure.gaifman_graph(task.run.budget)?;
-    let pieces = graph.excerpt(|element| holder(element).is_some(), MOST_PIECES, 2 * LARGEST_PIECE);
+    let pieces = graph.excerpt(|element| holder(element).is_some(), MOST_PIECES, LARGEST_PIECE);
     let vertex = |element: u32| {
         let name = structure.name(element).into_owned();
         Vertex {

@@ -66,7 +66,7 @@ pub(in crate::cqa) struct Engines<'a> {
 impl Engines<'_> {
     fn methods(&self, wanted: Wanted) -> Result<&'static [Method]> {
         match (self.strategy.engine, self.strategy.encoding, wanted) {
-            (Engine::Sat, ..) => Err(Error::input("the SAT engine decides, but cannot count or list repairs")
+            (Engine::Sat, ..) => Err(Error::input("the SAT engine cannot count or sample, and lists only up to a --limit and not the --satisfying repairs")
                 .with_help("use --engine auto, mso or hypergraph")),
             (Engine::Hypergraph, _, Wanted::Satisfying) => {
                 Err(Error::input("the hypergraph engine finds only repairs that falsify a query")
@@ -198,7 +198,7 @@ impl Engines<'_> {
             _ => error,
         };
         let mut candidates =
-            self.candidates(problem, wanted, most_rows, Effort::brief(GROWTH)).map_err(in_component)?;
+            self.candidates(problem, wanted, most_rows, Effort::brief(GROWTH, problem.size())).map_err(in_component)?;
         let mut rows = FIRST_BUDGET.min(most_rows);
         loop {
             let mut last_error = None;

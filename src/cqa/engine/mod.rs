@@ -24,7 +24,7 @@ pub enum Engine {
     Mso,
     /// Dynamic programming on the solution-conflict hypergraph.
     Hypergraph,
-    /// A SAT solver. It decides, but cannot count or list.
+    /// A SAT solver. It decides and finds counterexamples, but cannot count or sample.
     Sat,
 }
 

@@ -1,6 +1,6 @@
 //! Looks for a falsifying repair with a SAT solver, where tables would be too large.
 //!
-//! Only nodes with rows need a reason to be left out: whatever else a repair
+//! For deciding, only nodes with rows need a reason to be left out: whatever else a repair
 //! adds makes no solution. Solutions are forbidden as the models show them.
 
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
@@ -43,9 +43,9 @@ impl Clauses<'_> {
         any
     }
 
-    /// Gives each node's literal.
-    fn encode_conflicts(&mut self, problem: &Problem) -> Result<Vec<Lit>> {
-        let (conflicts, is_matched) = (&problem.conflicts, problem.matched());
+    /// Gives each node's literal. A node that `needs_reason` is left out only for a conflict.
+    fn encode_conflicts(&mut self, problem: &Problem, needs_reason: &[bool]) -> Result<Vec<Lit>> {
+        let conflicts = &problem.conflicts;
         let kept: Vec<Lit> = problem.nodes().map(|_| self.variable()).collect();
         let mut reasons: Vec<Vec<Lit>> = vec![Vec::new(); problem.len()];
         for (turn, classes) in conflicts.groups.iter().enumerate() {
@@ -62,7 +62,7 @@ impl Clauses<'_> {
             for (&class, &own) in classes
                 .iter()
                 .zip(&inhabited)
-                .filter(|(class, _)| conflicts.classes[**class].iter().any(|&node| is_matched[node as usize]))
+                .filter(|(class, _)| conflicts.classes[**class].iter().any(|&node| needs_reason[node as usize]))
             {
                 let has_rival = !self.any(&[!so_far, own]);
                 conflicts.classes[class].iter().for_each(|&node| reasons[node as usize].push(has_rival));
@@ -71,49 +71,67 @@ impl Clauses<'_> {
         for (turn, edge) in conflicts.edges.iter().enumerate() {
             self.0.cb().budget.tick(turn)?;
             self.add(edge.iter().map(|&node| !kept[node as usize]));
-            for &node in edge.iter().filter(|&&node| is_matched[node as usize]) {
+            for &node in edge.iter().filter(|&&node| needs_reason[node as usize]) {
                 let absent: Vec<Lit> =
                     edge.iter().filter(|&&other| other != node).map(|&other| !kept[other as usize]).collect();
                 reasons[node as usize].push(!self.any(&absent));
             }
         }
-        for (node, reasons) in reasons.into_iter().enumerate().filter(|(node, _)| is_matched[*node]) {
+        for (node, reasons) in reasons.into_iter().enumerate().filter(|(node, _)| needs_reason[*node]) {
             self.add(reasons.into_iter().chain([kept[node]]));
         }
         Ok(kept)
     }
+
+    /// Forbids a batch of the solutions among the nodes that are present, and tells whether there was any.
+    fn forbid_solutions(
+        &mut self,
+        problem: &Problem,
+        kept: &[Lit],
+        is_present: impl Fn(u32) -> bool,
+        joiner: Joiner<'_>,
+    ) -> Result<bool> {
+        let mut found = 0;
+        for rule in &problem.rules {
+            let mut rule = rule.renamed(|node| if is_present(node) { node } else { NONE });
+            let most = found + 8 * problem.size();
+            if rule.simplify(joiner.budget)? {
+                joiner.each_solution(&rule, |nodes, _| {
+                    self.add(nodes.iter().map(|&node| !kept[node as usize]));
+                    found += 1;
+                    Ok(if found < most { Then::Continue } else { Then::Stop })
+                })?;
+            }
+        }
+        Ok(found > 0)
+    }
 }
 
 /// Consistent nodes such that every repair that holds them falsifies the query.
-pub(in crate::cqa) fn falsify(problem: &Problem, joiner: Joiner<'_>) -> Result<Option<Vec<u32>>> {
+pub(in crate::cqa) fn refute(problem: &Problem, joiner: Joiner<'_>) -> Result<Option<Vec<u32>>> {
+    Ok(models(problem, &problem.matched(), 1, joiner)?.pop())
+}
+
+/// Distinct repairs that falsify the query: `most` of them, or all.
+pub(in crate::cqa) fn repairs(problem: &Problem, most: usize, joiner: Joiner<'_>) -> Result<Vec<Vec<u32>>> {
+    models(problem, &vec![true; problem.len()], most, joiner)
+}
+
+fn models(problem: &Problem, needs_reason: &[bool], most: usize, joiner: Joiner<'_>) -> Result<Vec<Vec<u32>>> {
     joiner.budget.enter(Phase::Sat);
     joiner.budget.reserve(400 * problem.size())?;
     let mut clauses = Clauses(Solver::new(
         SolverOpts::default(),
         WithinBudget { budget: joiner.budget, failure: Default::default() },
     ));
-    let kept = clauses.encode_conflicts(problem)?;
-    // The first round takes every node as kept, and so forbids all solutions if they are few.
-    let mut is_kept = vec![true; problem.len()];
-    for round in 0.. {
-        let mut found = 0;
-        for rule in &problem.rules {
-            let mut rule = rule.renamed(|node| if is_kept[node as usize] { node } else { NONE });
-            let most = found + 8 * problem.size();
-            if rule.simplify(joiner.budget)? {
-                joiner.each_solution(&rule, |nodes, _| {
-                    clauses.add(nodes.iter().map(|&node| !kept[node as usize]));
-                    found += 1;
-                    Ok(if found < most { Then::Continue } else { Then::Stop })
-                })?;
-            }
-        }
-        if found == 0 && round > 0 {
-            break;
-        }
+    let kept = clauses.encode_conflicts(problem, needs_reason)?;
+    // Taking every node as kept forbids all solutions at once, if they are few.
+    clauses.forbid_solutions(problem, &kept, |_| true, joiner)?;
+    let mut found = Vec::new();
+    while found.len() < most {
         let verdict = clauses.0.solve_limited(&[]);
         if verdict == lbool::FALSE {
-            return Ok(None);
+            break;
         } else if verdict != lbool::TRUE {
             return Err(clauses
                 .0
@@ -123,7 +141,13 @@ pub(in crate::cqa) fn falsify(problem: &Problem, joiner: Joiner<'_>) -> Result<O
                 .cloned()
                 .unwrap_or_else(|| Error::internal("the SAT solver gave no verdict")));
         }
-        is_kept = kept.iter().map(|&literal| clauses.0.value_lit(literal) == lbool::TRUE).collect();
+        let is_kept: Vec<bool> = kept.iter().map(|&literal| clauses.0.value_lit(literal) == lbool::TRUE).collect();
+        if !clauses.forbid_solutions(problem, &kept, |node| is_kept[node as usize], joiner)? {
+            let nodes: Vec<u32> = problem.nodes().filter(|&node| is_kept[node as usize]).collect();
+            // No repair holds another, so this rules out just this one.
+            clauses.add(nodes.iter().map(|&node| !kept[node as usize]));
+            found.push(nodes);
+        }
     }
-    Ok(Some(problem.nodes().filter(|&node| is_kept[node as usize]).collect()))
+    Ok(found)
 }

@@ -1,6 +1,6 @@
 //! Cuts out the small Boolean problem of one answer, at a cost that follows its size and not the database's.
 
-use crate::base::{Lists, Map, NONE};
+use crate::base::{Interner, Lists, Map, NONE};
 use crate::cqa::conflicts::Incidence;
 use crate::cqa::matches::{Conjunction, Key, RowIndex};
 use crate::cqa::problem::Problem;
@@ -64,6 +64,8 @@ pub(in crate::cqa) struct Focus<'a> {
     interchangeable_total: Vec<u64>,
     /// The other classes of each group.
     others: Lists,
+    /// Each class without the members that are always beside an earlier one, and so add nothing unless they have a row.
+    essential: Lists,
 }
 
 impl<'a> Focus<'a> {
@@ -88,7 +90,16 @@ impl<'a> Focus<'a> {
             );
             interchangeable_total.push(total.unwrap_or(0));
         }
+        let mut seen = Interner::default();
+        let is_simple = |node: u32| incidence.edges_of[node].is_empty() && problem.multiplicity(node) == 1;
+        let mut is_essential =
+            |class: u32, node: u32| !is_simple(node) || seen.insert(&[&[class], &incidence.classes_of[node]].concat());
+        let mut essential = Lists::default();
+        for (class, members) in conflicts.classes.indexed() {
+            essential.push(members.iter().copied().filter(|&node| members.len() == 1 || is_essential(class, node)));
+        }
         Self {
+            essential,
             problem,
             dictionary,
             lookups: problem.rules.iter().map(lookups).collect(),
@@ -150,9 +161,8 @@ impl<'a> Focus<'a> {
             }
             for &class in &self.incidence.classes_of[node] {
                 let group = self.incidence.group_of[class as usize];
-                let mut add_class = |class: u32| {
-                    self.problem.conflicts.classes[class].iter().for_each(|&other| _ = gathered.add(other))
-                };
+                let mut add_class =
+                    |class: u32| self.essential[class].iter().for_each(|&other| _ = gathered.add(other));
                 if let Some(missing) = left_out.get_mut(&group) {
                     if ![class, NONE].contains(missing) {
                         add_class(std::mem::replace(missing, NONE));

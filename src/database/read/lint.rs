@@ -1,7 +1,7 @@
 //! Comparisons that are legal but probably do not mean what their author thinks.
 
 use crate::base::{Error, Result};
-use crate::database::value::has_decimal_comma;
+use crate::database::value::with_decimal_point;
 use crate::database::{Database, Value};
 use crate::syntax::literal::in_quotes;
 use crate::syntax::token::Comparator;
@@ -82,12 +82,15 @@ pub(super) fn comparison(
     Ok(())
 }
 
+fn has_comma(text: &str) -> bool {
+    text.contains(',') && with_decimal_point(text).is_some()
+}
+
 fn refuse_decimal_commas(database: &Database, side: Side) -> Result<()> {
     if !matches!(side, Side::Column(table, column) if !database.tables[table].text_columns.contains(&column)) {
         return Ok(());
     }
-    let Some(found) =
-        side.find(database, |value| !value.is_number() && has_decimal_comma(database.dictionary.text(&value)))
+    let Some(found) = side.find(database, |value| !value.is_number() && has_comma(database.dictionary.text(&value)))
     else {
         return Ok(());
     };

@@ -34,9 +34,12 @@ impl Circuit {
         self.0.len() as u32 - 1
     }
 
-    /// The gate of the one solution that has just this element.
-    pub fn single(&mut self, element: u32) -> u32 {
-        self.add(Gate::Pick { rest: EMPTY, element, choice: 1 })
+    /// The gate of the one solution that has no element.
+    pub const EMPTY: u32 = EMPTY;
+
+    /// The solutions of `rest`, each with one more element.
+    pub fn with(&mut self, rest: u32, element: u32) -> u32 {
+        self.add(Gate::Pick { rest, element, choice: 1 })
     }
 
     pub fn union(&mut self, first: u32, second: u32) -> u32 {

@@ -75,7 +75,7 @@ impl TupleIndex {
     fn visit_candidates(&self, element: u32, bag: &[u32], visit: impl FnMut(&(u32, u32))) {
         let own = &self.containing[element];
         let of_bag = bag.iter().filter(|&&member| member != NONE).map(|&member| &self.owned[member]);
-        if own.len() <= 16 || own.len() <= of_bag.clone().map(<[_]>::len).sum() {
+        if own.len() <= bag.len().max(16) || own.len() <= of_bag.clone().map(<[_]>::len).sum() {
             own.iter().for_each(visit);
         } else {
             of_bag.flatten().for_each(visit);
