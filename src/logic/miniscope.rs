@@ -74,7 +74,7 @@ impl Miniscope<'_> {
             result.push(Node::exists(spare, Node::Constant(true)));
         }
         for (members, parts) in components(&block, parts) {
-            result.push(self.push_component(members, parts));
+            result.push(self.push_component(members, parts, is_inhabited));
         }
         Node::and(result)
     }
@@ -85,12 +85,13 @@ impl Miniscope<'_> {
         Part { node, elements }
     }
 
-    fn push_component(&mut self, mut members: Vec<Var>, parts: Vec<Part>) -> Node {
+    fn push_component(&mut self, mut members: Vec<Var>, parts: Vec<Part>, is_inhabited: bool) -> Node {
         let outermost = centre(&members, &parts);
         let body = Node::and(parts.into_iter().map(|part| part.node));
         let Some(outermost) = outermost else { return body };
         if matches!(body, Node::Or(_)) {
-            return self.push_block(members, body, true);
+            // A case that names none of the members must still ask for an element.
+            return self.push_block(members, body, is_inhabited);
         }
         members.retain(|&variable| variable != outermost);
         Node::exists(outermost, self.push_block(members, body, true))

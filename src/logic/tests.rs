@@ -27,17 +27,45 @@ seeded! {
     }
 
     fn each_rewrite_prints_a_formula_with_the_same_solutions(seed in any::<u64>()) {
-        let random = &mut random(seed);
-        let (world, question, budget) = (World::new(random, 4), Question::new(random), Budget::default());
-        let (structure, formula) = (world.structure(), Formula::parse(&question.text()).unwrap());
-        for rewritten in [formula.with_witness_rule(), miniscoped(&formula), formula.rewritten()] {
-            let reread = Formula::parse(&rewritten.to_string()).unwrap();
-            let mut task = Task::new(&structure, &reread, None, Mode { is_literal: true, is_general: true }, &budget);
-            let masks = |picks| values_of(&reread, &picks).iter().map(|value| value.2.iter().map(|element| 1 << element).sum()).collect();
-            let mut solutions: Vec<Vec<u32>> = task.solutions().unwrap().map(masks).collect();
-            solutions.sort();
-            assert_eq!(solutions, question.solutions(&world), "{formula}\n{rewritten}");
-        }
+        check_rewrites(seed, 4);
+    }
+}
+
+seeded! {
+    cases = 12_000;
+
+    fn moving_quantifiers_respects_the_empty_domain(seed in any::<u64>()) {
+        check_rewrites(seed, 0);
+    }
+}
+
+fn check_rewrites(seed: u64, largest_world: usize) {
+    let random = &mut random(seed);
+    let (world, question, budget) = (World::new(random, largest_world), Question::new(random), Budget::default());
+    let (structure, formula) = (world.structure(), Formula::parse(&question.text()).unwrap());
+    for rewritten in [formula.with_witness_rule(), miniscoped(&formula), formula.rewritten()] {
+        let reread = Formula::parse(&rewritten.to_string()).unwrap();
+        let mut task = Task::new(&structure, &reread, None, Mode { is_literal: true, is_general: true }, &budget);
+        let masks = |picks| {
+            values_of(&reread, &picks).iter().map(|value| value.2.iter().map(|element| 1 << element).sum()).collect()
+        };
+        let mut solutions: Vec<Vec<u32>> = task.solutions().unwrap().map(masks).collect();
+        solutions.sort();
+        assert_eq!(solutions, question.solutions(&world), "{formula}\n{rewritten}");
+    }
+}
+
+#[test]
+fn a_case_without_the_variable_still_needs_an_element() {
+    let structure = crate::Structure::parse("relation P(x). Flag(). Other().").unwrap();
+    for (text, holds) in [("exists x. (P(x) | Flag()) & Other()", false), ("forall x. P(x) & !Flag() | !Other()", true)]
+    {
+        let formula = Formula::parse(text).unwrap().rewritten();
+        assert_eq!(
+            Task::new(&structure, &formula, None, Mode::default(), &Budget::default()).check(false).unwrap().0,
+            holds,
+            "{text}"
+        );
     }
 }
 
