@@ -59,9 +59,9 @@ class Runner:
             return Run(seconds, megabytes, json.loads(Path(output.name).read_text().splitlines()[-1]))
 
     def best(self, command: list[object]) -> Run:
-        """The fastest of up to five runs, as many as start within two seconds."""
+        """The fastest of up to five runs, as many as start within ten seconds."""
         runs = [self.once(command)]
-        while len(runs) < 5 and sum(run.seconds for run in runs) < 2:
+        while len(runs) < 5 and sum(run.seconds for run in runs) < 10:
             runs.append(self.once(command))
         for run in runs:
             # A peer times itself, so that starting Python is not held against it.

@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use super::{HashFilter, Map, hash_of};
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Lists<T = u32> {
     /// List `i` is `items[bounds[i]..bounds[i + 1]]`.
@@ -98,6 +100,15 @@ impl<T: Copy> Lists<T> {
 }
 
 impl Lists {
+    /// For each list, the index of the first that equals it.
+    pub fn first_equals(&self) -> Vec<u32> {
+        let hashes: Vec<u64> = self.iter().map(hash_of).collect();
+        let (suspects, mut first) = (HashFilter::of_repeats(&hashes), Map::default());
+        let first_equal =
+            |((index, list), hash)| if suspects.may_hold(hash) { *first.entry(list).or_insert(index) } else { index };
+        self.indexed().zip(hashes).map(first_equal).collect()
+    }
+
     /// For each of `count` items, the lists that hold it.
     pub fn transposed(&self, count: usize) -> Lists {
         let pairs = self.indexed().flat_map(|(index, list)| list.iter().map(move |&item| (item, index)));

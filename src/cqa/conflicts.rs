@@ -60,11 +60,10 @@ impl Conflicts {
     /// The conflicting pairs of a group, each sorted.
     pub fn pairs(&self, group: u32) -> impl Iterator<Item = [u32; 2]> {
         let classes = &self.groups[group];
-        let members =
-            |classes: &'_ [u32]| classes.iter().flat_map(|&class| &self.classes[class]).copied().collect::<Vec<_>>();
-        (1..classes.len()).flat_map(move |index| {
-            let own = &self.classes[classes[index]];
-            members(&classes[..index]).into_iter().flat_map(move |a| own.iter().map(move |&b| [a.min(b), a.max(b)]))
+        let members = move |index: usize| self.classes[classes[index]].iter().copied();
+        let class_pairs = (1..classes.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+        class_pairs.flat_map(move |(first, second)| {
+            members(first).flat_map(move |a| members(second).map(move |b| [a.min(b), a.max(b)]))
         })
     }
 
@@ -75,10 +74,10 @@ impl Conflicts {
 
     /// Every conflict as a set, once: the edges of the conflict hypergraph.
     pub fn minimal_sets(&self) -> Lists {
-        let mut sets = Interner::default();
-        self.group_ids().flat_map(|group| self.pairs(group)).for_each(|pair| _ = sets.intern(&pair));
-        self.edges.iter().for_each(|edge| _ = sets.intern(edge));
-        sets.into_lists()
+        let mut sets: Lists = self.group_ids().flat_map(|group| self.pairs(group)).collect();
+        self.edges.iter().for_each(|edge| _ = sets.push_slice(edge));
+        let distinct = sets.indexed().zip(sets.first_equals()).filter(|&((index, _), first)| index == first);
+        distinct.map(|((_, set), _)| set.iter().copied()).collect()
     }
 
     /// Whether each node is in some conflict. The others are in every repair.
@@ -100,20 +99,15 @@ impl Conflicts {
 
     /// Makes one group of those with the same members, as FDs with one left side give.
     pub fn with_equal_groups_merged(self) -> Self {
-        let mut seen = Interner::default();
-        let set_of = |group| {
-            let mut members: Vec<u32> = self.members(group).map(|member| member.1).collect();
-            members.sort_unstable();
-            seen.intern(&members)
-        };
-        let sets: Vec<u32> = self.group_ids().map(set_of).collect();
-        if seen.len() == sets.len() {
+        let sets =
+            self.group_ids().map(|group| self.members(group).map(|member| member.1)).collect::<Lists>().normalized();
+        let first = sets.first_equals();
+        if first.iter().copied().eq(self.group_ids()) {
             return self;
         }
         let mut merged = Self { edges: self.edges.clone(), ..Self::new(self.nodes) };
-        for (members, equals) in
-            seen.lists().iter().zip(Lists::grouped(seen.len(), sets.iter().copied().zip(0..)).iter())
-        {
+        let by_first = Lists::grouped(sets.len(), first.iter().copied().zip(0..));
+        for (members, equals) in sets.iter().zip(by_first.iter()).filter(|(_, equals)| !equals.is_empty()) {
             let mut labelled: Vec<(u32, u32)> = members.iter().map(|&node| (0, node)).collect();
             for &group in equals {
                 let mut labels = Interner::default();
