@@ -2,7 +2,7 @@
 
 use super::{Count, Options};
 use crate::base::Error;
-use crate::cqa::{Session, Statistics, Tuple};
+use crate::cqa::{Pipeline, Statistics, Tuple};
 use crate::database::Instance;
 use crate::evaluator::semiring::Picks;
 
@@ -55,10 +55,10 @@ impl<'a> Repairs<'a> {
 
     fn run<T: Send>(
         &self,
-        work: impl FnOnce(&Session<'_>, &mut Statistics) -> Result<T, Error> + Send,
+        work: impl FnOnce(&Pipeline<'_>, &mut Statistics) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
         self.options.run(|budget| {
-            work(&Session::new(self.instance, self.options.strategy, budget)?, &mut Statistics::default())
+            work(&Pipeline::new(self.instance, self.options.strategy, budget)?, &mut Statistics::default())
         })
     }
 
@@ -68,17 +68,17 @@ impl<'a> Repairs<'a> {
 
     /// Whether the Boolean query holds in every repair.
     pub fn is_certain(&self) -> Result<bool, Error> {
-        Ok(self.run(|session, statistics| session.decide(false, statistics))?.0)
+        Ok(self.run(|pipeline, statistics| pipeline.decide(false, statistics))?.0)
     }
 
     /// The facts of a repair that falsifies the Boolean query; `None` if the query is certain.
     pub fn counterexample(&self) -> Result<Option<Vec<String>>, Error> {
-        let (_, facts) = self.run(|session, statistics| session.decide(true, statistics))?;
+        let (_, facts) = self.run(|pipeline, statistics| pipeline.decide(true, statistics))?;
         Ok(facts.map(|facts| facts.into_iter().map(|fact| self.instance.database.spell(fact)).collect()))
     }
 
     fn answers(&self, with_possible: bool) -> Result<Vec<Vec<String>>, Error> {
-        let answers = self.run(|session, statistics| session.answers(with_possible, statistics))?;
+        let answers = self.run(|pipeline, statistics| pipeline.answers(with_possible, statistics))?;
         Ok(answers.iter().map(|answer| self.texts(&answer.0)).collect())
     }
 
@@ -94,7 +94,7 @@ impl<'a> Repairs<'a> {
 
     /// Counts exactly. Fails with [`crate::ErrorKind::Limit`] where the conflicts are too entangled.
     pub fn count(&self) -> Result<RepairCounts, Error> {
-        let (repairs, shares) = self.run(|session, statistics| session.count(statistics))?;
+        let (repairs, shares) = self.run(|pipeline, statistics| pipeline.count(statistics))?;
         let answers = shares.iter().map(|(tuple, share)| (self.texts(tuple), Count(share.among(&repairs)))).collect();
         Ok(RepairCounts { repairs: Count(repairs), answers })
     }
@@ -103,7 +103,7 @@ impl<'a> Repairs<'a> {
     pub fn list(&self) -> Result<impl Iterator<Item = Vec<String>> + use<'a>, Error> {
         let instance = self.instance;
         Ok(self
-            .run(|session, statistics| session.repairs(None, None, statistics))?
+            .run(|pipeline, statistics| pipeline.repairs(None, None, statistics))?
             .map(move |picks| spelled(instance, picks)))
     }
 
@@ -111,7 +111,7 @@ impl<'a> Repairs<'a> {
     pub fn samples(&self, seed: u64) -> Result<impl Iterator<Item = Vec<String>> + use<'a>, Error> {
         let instance = self.instance;
         Ok(self
-            .run(|session, statistics| session.repairs(None, None, statistics))?
+            .run(|pipeline, statistics| pipeline.repairs(None, None, statistics))?
             .samples(seed)
             .map(move |picks| spelled(instance, picks)))
     }

@@ -9,7 +9,7 @@ use super::output::{Outcome, Output, abbreviated, aligned, chosen, remark};
 use super::report::{self, Conclusion};
 use super::{cqa_inspect, files};
 use crate::base::{Error, Result, counted};
-use crate::cqa::{Encoding, Engine, Session, Share, Statistics, Tuple, Wanted};
+use crate::cqa::{Encoding, Engine, Pipeline, Share, Statistics, Tuple, Wanted};
 use crate::database::{Database, Instance, csv_text, repair_as_csv};
 use crate::evaluator::semiring::Picks;
 
@@ -18,7 +18,7 @@ const MOST_DROPPED_SHOWN: usize = 200;
 
 struct Command<'a, 'b> {
     instance: &'a Instance,
-    session: Session<'a>,
+    pipeline: Pipeline<'a>,
     statistics: Statistics,
     output: &'a mut Output<'b>,
 }
@@ -28,11 +28,11 @@ pub(super) fn run(command: &CqaCommand, output: &mut Output<'_>) -> Outcome {
     let strategy = inputs.strategy().settled()?;
     let instance = inputs.builder(output.common.input_encoding.as_deref()).build_within(budget)?;
     instance.warnings.iter().for_each(|warning| output.warn(warning.clone()));
-    let session = Session::new(&instance, strategy, budget)?;
-    let mut this = Command { instance: &instance, session, statistics: Statistics::default(), output };
+    let pipeline = Pipeline::new(&instance, strategy, budget)?;
+    let mut this = Command { instance: &instance, pipeline, statistics: Statistics::default(), output };
     match command {
         CqaCommand::Certain { witness, possible, presentation, .. } => this.present(presentation, |this| {
-            if this.session.query()?.columns.is_empty() {
+            if this.pipeline.query()?.columns.is_empty() {
                 this.decide(*witness, *possible, presentation)
             } else {
                 this.answers(*witness, *possible, presentation)
@@ -42,10 +42,10 @@ pub(super) fn run(command: &CqaCommand, output: &mut Output<'_>) -> Outcome {
         CqaCommand::Repairs { listing, .. } => this.repairs(listing)?,
         CqaCommand::Conflicts { limit, .. } => cqa_inspect::conflicts(&instance, *limit, this.output)?,
         CqaCommand::Encode { out, latex, .. } => {
-            cqa_inspect::encode(&instance, &this.session, out.as_deref(), *latex, this.output)?
+            cqa_inspect::encode(&instance, &this.pipeline, out.as_deref(), *latex, this.output)?
         }
-        CqaCommand::Width { .. } => cqa_inspect::width(&this.session, this.output)?,
-        CqaCommand::Graph { kind, .. } => cqa_inspect::graph(&this.session, *kind, this.output)?,
+        CqaCommand::Width { .. } => cqa_inspect::width(&this.pipeline, this.output)?,
+        CqaCommand::Graph { kind, .. } => cqa_inspect::graph(&this.pipeline, *kind, this.output)?,
     }
     this.print_statistics()
 }
@@ -89,7 +89,7 @@ impl Command<'_, '_> {
             }
         }
         if let Some(path) = &presentation.report {
-            let page = report::of_instance(&conclusion, self.instance, &self.session, self.output.budget)?;
+            let page = report::of_instance(&conclusion, self.instance, &self.pipeline, self.output.budget)?;
             files::write_all(&[(path.clone(), page)], &self.instance.paths)?;
         }
         Ok(())
@@ -118,8 +118,8 @@ impl Command<'_, '_> {
     fn decide(&mut self, witness: bool, possible: bool, presentation: &Presentation) -> Outcome<Conclusion> {
         let database = &self.instance.database;
         let (is_certain, repair) =
-            self.session.decide(witness || presentation.report.is_some(), &mut self.statistics)?;
-        let is_possible = possible && (is_certain || !self.session.answers(true, &mut self.statistics)?.is_empty());
+            self.pipeline.decide(witness || presentation.report.is_some(), &mut self.statistics)?;
+        let is_possible = possible && (is_certain || !self.pipeline.answers(true, &mut self.statistics)?.is_empty());
         self.output.key("certain", is_certain)?;
         let mut details = Vec::new();
         if possible {
@@ -161,8 +161,8 @@ impl Command<'_, '_> {
             let error = Error::input("--witness needs a Boolean query");
             return Err(error.with_help("ask about one answer, as in --query 'q :- R(ann, _)'").into());
         }
-        let (database, mut header) = (&self.instance.database, self.session.query()?.columns.clone());
-        let answers = self.session.answers(possible, &mut self.statistics)?;
+        let (database, mut header) = (&self.instance.database, self.pipeline.query()?.columns.clone());
+        let answers = self.pipeline.answers(possible, &mut self.statistics)?;
         let certain = answers.iter().filter(|answer| answer.1);
         let as_json = |answer: &(Tuple, bool)| texts(database, &answer.0).collect::<Value>();
         self.output.key("columns", header.clone())?;
@@ -185,7 +185,7 @@ impl Command<'_, '_> {
     }
 
     fn count(&mut self, presentation: &Presentation) -> Outcome<Conclusion> {
-        let (database, (repairs, shares)) = (&self.instance.database, self.session.count(&mut self.statistics)?);
+        let (database, (repairs, shares)) = (&self.instance.database, self.pipeline.count(&mut self.statistics)?);
         let digits = repairs.to_string();
         self.output.key("repairs", &*digits)?;
         let sentence = if digits == "1" {
@@ -245,7 +245,7 @@ impl Command<'_, '_> {
             .find(|choice| choice.0);
         let asked = listing.limit.into_iter().chain(listing.sampling.sample).min().or(listing.out.as_ref().map(|_| 1));
         let enough = asked.filter(|_| listing.sampling.sample.is_none());
-        let solutions = self.session.repairs(only.map(|choice| choice.1), enough, &mut self.statistics)?;
+        let solutions = self.pipeline.repairs(only.map(|choice| choice.1), enough, &mut self.statistics)?;
         let repairs = chosen(solutions, asked, &listing.sampling);
         let database = &self.instance.database;
         let spelled = |picks: &Picks| picks.iter().map(|pick| database.spell(pick.0)).collect::<Vec<_>>();
@@ -301,7 +301,7 @@ impl Command<'_, '_> {
     }
 
     fn print_statistics(&mut self) -> Outcome {
-        let (strategy, runs) = (self.session.strategy(), || self.statistics.runs());
+        let (strategy, runs) = (self.pipeline.strategy(), || self.statistics.runs());
         // What ran; where the reductions left nothing to run, what was named.
         let summary = |mut names: Vec<&str>, named: Option<&str>| {
             names.dedup();

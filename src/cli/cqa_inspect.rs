@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::output::{Outcome, Output, aligned};
 use super::{dot, files};
 use crate::base::{counted, grouped_digits};
-use crate::cqa::{Representation, Session, Violations, violations};
+use crate::cqa::{Pipeline, Representation, Violations, violations};
 use crate::database::{Constraint, Database, Instance};
 use crate::logic::Formula;
 use crate::syntax::literal::printable;
@@ -52,12 +52,12 @@ pub(super) fn conflicts(instance: &Instance, most_examples: usize, output: &mut 
 
 pub(super) fn encode(
     instance: &Instance,
-    session: &Session<'_>,
+    pipeline: &Pipeline<'_>,
     folder: Option<&Path>,
     as_latex: bool,
     output: &mut Output<'_>,
 ) -> Outcome {
-    let (structure, sentence) = session.encode()?;
+    let (structure, sentence) = pipeline.encode()?;
     if as_latex {
         return output.document("formula", &Formula::parse(&sentence)?.to_latex());
     }
@@ -72,9 +72,9 @@ pub(super) fn encode(
     list_files(&contents.map(|file| file.0), output)
 }
 
-pub(super) fn width(session: &Session<'_>, output: &mut Output<'_>) -> Outcome {
+pub(super) fn width(pipeline: &Pipeline<'_>, output: &mut Output<'_>) -> Outcome {
     let mut rows = vec![["graph", "lower", "upper", "vertices", "edges", "components"].map(String::from).to_vec()];
-    for (representation, widths) in Representation::ALL.into_iter().zip(session.widths()?) {
+    for (representation, widths) in Representation::ALL.into_iter().zip(pipeline.widths()?) {
         let (name, mut entry) = (representation.name(), json!({"lower": widths.lower, "upper": widths.upper}));
         let mut row = vec![name.to_string(), widths.lower.to_string(), widths.upper.to_string()];
         match widths.size {
@@ -92,7 +92,7 @@ pub(super) fn width(session: &Session<'_>, output: &mut Output<'_>) -> Outcome {
     aligned(&rows).try_for_each(|line| output.line(line))
 }
 
-pub(super) fn graph(session: &Session<'_>, kind: Representation, output: &mut Output<'_>) -> Outcome {
-    let (graph, names) = session.graph(kind)?;
+pub(super) fn graph(pipeline: &Pipeline<'_>, kind: Representation, output: &mut Output<'_>) -> Outcome {
+    let (graph, names) = pipeline.graph(kind)?;
     output.document("dot", &dot::graph(&graph, |vertex| names.name(vertex).into_owned()))
 }

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use super::count::Share;
 use super::join::Then;
 use super::matches::{Conjunction, Keys};
+use super::pipeline::{Pipeline, Statistics};
 use super::problem::Problem;
 use super::reduce::{Focus, Reach, merge_twins};
-use super::session::{Session, Statistics};
 use crate::base::{Map, NONE, Result};
 use crate::database::Value;
 
@@ -28,7 +28,7 @@ fn drop_settled_rows(rule: &mut Conjunction, settled: &Keys) {
     }
 }
 
-impl Session<'_> {
+impl Pipeline<'_> {
     fn prepared(&self, mut problem: Problem, statistics: &mut Statistics) -> Result<Problem> {
         if !self.is_literal() {
             problem.drop_doomed();

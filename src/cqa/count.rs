@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 
 use super::engine::Wanted;
+use super::pipeline::{Pipeline, Statistics};
 use super::problem::Problem;
 use super::reduce::{Components, merge_twins};
-use super::session::{Session, Statistics};
 use crate::base::Result;
 use crate::evaluator::semiring::Counting;
 
@@ -51,7 +51,7 @@ fn product(factors: &[BigUint]) -> BigUint {
     product(left) * product(right)
 }
 
-impl Session<'_> {
+impl Pipeline<'_> {
     /// The repairs of the problem that hold no solution.
     pub(super) fn count_falsifying(&self, mut problem: Problem, statistics: &mut Statistics) -> Result<BigUint> {
         let run = |part: Problem, statistics: &mut Statistics| {

@@ -4,13 +4,13 @@
 //! repair that holds them falsifies the query.
 
 use super::engine::{Engine, FIRST_BUDGET, Method, Wanted, sat};
+use super::pipeline::{Pipeline, Statistics};
 use super::problem::Problem;
 use super::reduce::{Components, merge_twins, trim};
-use super::session::{Session, Statistics};
 use crate::base::{Error, Result};
 use crate::evaluator::semiring::{Best, Costs};
 
-impl Session<'_> {
+impl Pipeline<'_> {
     /// Whether the query is certain, and if it is not and `wants_witness`, the facts of a repair that falsifies it.
     pub fn decide(&self, wants_witness: bool, statistics: &mut Statistics) -> Result<(bool, Option<Vec<u32>>)> {
         self.require_boolean("a yes-or-no answer")?;

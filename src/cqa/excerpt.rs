@@ -1,7 +1,7 @@
 //! A part of an instance that is small enough to draw.
 
 use super::engine::compact;
-use super::session::Session;
+use super::pipeline::Pipeline;
 use super::width::Representation;
 use crate::base::Result;
 use crate::structure::{Graph, Structure};
@@ -16,7 +16,7 @@ pub(crate) struct Excerpt {
     pub sentence: String,
 }
 
-impl Session<'_> {
+impl Pipeline<'_> {
     /// Pieces of the conflict graph, those that the query touches first, and their compact encoding.
     pub fn excerpt(&self, most_pieces: usize, largest_piece: usize) -> Result<Excerpt> {
         let mut whole = self.boolean_whole()?;

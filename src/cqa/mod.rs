@@ -9,10 +9,10 @@ mod engine;
 mod excerpt;
 mod join;
 mod matches;
+mod pipeline;
 mod problem;
 mod reduce;
 mod repairs;
-mod session;
 #[cfg(test)]
 mod tests;
 mod width;
@@ -22,5 +22,5 @@ pub(crate) use count::Share;
 pub(crate) use detect::{Violations, violations};
 pub use engine::{Encoding, Engine};
 pub(crate) use engine::{Strategy, Wanted};
-pub(crate) use session::{Session, Statistics};
+pub(crate) use pipeline::{Pipeline, Statistics};
 pub(crate) use width::Representation;

@@ -2,14 +2,14 @@
 
 use super::count::AUTO_ROWS;
 use super::engine::{Engine, FIRST_BUDGET, Method, Wanted, sat};
+use super::pipeline::{Pipeline, Statistics};
 use super::problem::Problem;
 use super::reduce::{Merges, merge_twins};
-use super::session::{Session, Statistics};
 use crate::base::{Phase, Result};
 use crate::evaluator::semiring::{Circuit, Solutions};
 use crate::evaluator::tables::Outcome;
 
-impl Session<'_> {
+impl Pipeline<'_> {
     fn circuit(
         &self,
         problem: &Problem,

@@ -9,7 +9,7 @@ use super::engine::hypergraph::{Hypergraph, MAX_EDGES};
 use super::join::Then;
 use super::problem::Problem;
 use super::reduce::{Components, merge_twins, trim};
-use super::{Encoding, Engine, Session, Statistics, Strategy, Tuple, Wanted};
+use super::{Encoding, Engine, Pipeline, Statistics, Strategy, Tuple, Wanted};
 use crate::base::{Budget, ErrorKind};
 use crate::database::Instance;
 use crate::evaluator::semiring::Counting;
@@ -57,7 +57,7 @@ fn falsifying(repairs: &[(Vec<u32>, Answers)]) -> Vec<Vec<u32>> {
 }
 
 /// The weighted number of falsifying repairs of a reduced problem, from its stored conflicts and rows.
-fn count_by_brute_force(problem: &Problem, session: &Session<'_>) -> u64 {
+fn count_by_brute_force(problem: &Problem, pipeline: &Pipeline<'_>) -> u64 {
     let mask = |nodes: &[u32]| nodes.iter().fold(0u32, |mask, node| mask | 1 << node);
     let (conflicts, mut solutions): (Vec<u32>, Vec<u32>) =
         (problem.conflicts.minimal_sets().iter().map(mask).collect(), Vec::new());
@@ -66,7 +66,7 @@ fn count_by_brute_force(problem: &Problem, session: &Session<'_>) -> u64 {
             solutions.push(mask(nodes));
             Ok(Then::Continue)
         };
-        session.joiner.each_solution(rule, record).unwrap();
+        pipeline.joiner.each_solution(rule, record).unwrap();
     }
     let avoids = |set: u32, edges: &[u32]| edges.iter().all(|edge| edge & !set != 0);
     let is_maximal =
@@ -87,7 +87,7 @@ seeded! {
         let (case, budget) = (Case::new(&mut random(seed), 0), Budget::default());
         let (instance, falsifying) = (load(&case.text()), falsifying(&case.repairs()));
         for strategy in deciding_strategies() {
-            let (is_certain, witness) = Session::new(&instance, strategy, &budget).unwrap().decide(true, &mut Statistics::default()).unwrap();
+            let (is_certain, witness) = Pipeline::new(&instance, strategy, &budget).unwrap().decide(true, &mut Statistics::default()).unwrap();
             assert_eq!(is_certain, falsifying.is_empty(), "{strategy:?}");
             assert!(is_certain || falsifying.contains(&witness.unwrap()), "{strategy:?}");
         }
@@ -100,7 +100,7 @@ seeded! {
         let expected: BTreeMap<Vec<String>, bool> = repairs.iter().flat_map(|repair| &repair.1).map(|answer| (answer.clone(), is_certain(answer))).collect();
         let in_sql = Instance::builder().text(&case.text()).query(&case.sql()).build_within(&budget).unwrap();
         for (instance, strategy) in deciding_strategies().into_iter().map(|strategy| (&instance, strategy)).chain([(&in_sql, Strategy::default())]) {
-            let answers = Session::new(instance, strategy, &budget).unwrap().answers(true, &mut Statistics::default()).unwrap();
+            let answers = Pipeline::new(instance, strategy, &budget).unwrap().answers(true, &mut Statistics::default()).unwrap();
             let found: Vec<(Vec<String>, bool)> = answers.iter().map(|(tuple, is_certain)| (texts(instance, tuple), *is_certain)).collect();
             assert_eq!(found, expected.clone().into_iter().collect::<Vec<_>>(), "{strategy:?}");
         }
@@ -112,7 +112,7 @@ seeded! {
         let mut expected: BTreeMap<Vec<String>, BigUint> = (head == 0).then(Default::default).into_iter().collect();
         repairs.iter().flat_map(|repair| &repair.1).for_each(|answer| *expected.entry(answer.clone()).or_default() += 1u8);
         for strategy in strategies() {
-            let (total, shares) = Session::new(&instance, strategy, &budget).unwrap().count(&mut Statistics::default()).unwrap();
+            let (total, shares) = Pipeline::new(&instance, strategy, &budget).unwrap().count(&mut Statistics::default()).unwrap();
             assert_eq!(total, repairs.len().into(), "{strategy:?}");
             assert_eq!(shares.iter().map(|(tuple, share)| (texts(&instance, tuple), share.among(&total))).collect::<BTreeMap<_, _>>(), expected, "{strategy:?}");
         }
@@ -122,7 +122,7 @@ seeded! {
         let (case, budget) = (Case::new(&mut random(seed), 0), Budget::default());
         let (instance, repairs) = (load(&case.text()), case.repairs());
         for (strategy, only) in deciding_strategies().into_iter().flat_map(|strategy| [None, Some(Wanted::Falsifying), Some(Wanted::Satisfying)].map(|only| (strategy, only))) {
-            let solutions = Session::new(&instance, strategy, &budget).unwrap().repairs(only, Some(10_000), &mut Statistics::default());
+            let solutions = Pipeline::new(&instance, strategy, &budget).unwrap().repairs(only, Some(10_000), &mut Statistics::default());
             if only == Some(Wanted::Satisfying) && strategy.most_rows.is_some() {
                 continue;
             } else if only == Some(Wanted::Satisfying) && matches!(strategy.engine, Engine::Hypergraph | Engine::Sat) {
@@ -139,11 +139,11 @@ seeded! {
     fn each_reduction_alone_keeps_the_falsifying_repairs(seed in any::<u64>()) {
         let (case, budget) = (Case::new(&mut random(seed), 0), Budget::default());
         let (instance, expected) = (load(&case.text()), falsifying(&case.repairs()).len() as u64);
-        let (session, whole) = (Session::new(&instance, Strategy::default(), &budget).unwrap(), Problem::new(&instance, &budget).unwrap());
+        let (pipeline, whole) = (Pipeline::new(&instance, Strategy::default(), &budget).unwrap(), Problem::new(&instance, &budget).unwrap());
         let after = |reduce: &dyn Fn(&mut Problem)| {
             let mut problem = whole.clone();
             reduce(&mut problem);
-            count_by_brute_force(&problem, &session)
+            count_by_brute_force(&problem, &pipeline)
         };
         assert_eq!(after(&|problem| _ = problem.drop_doomed()), expected);
         assert_eq!(after(&|problem| problem.simplify_rules(&budget).unwrap()), expected);
@@ -151,8 +151,8 @@ seeded! {
         assert_eq!(after(&Problem::anonymise), expected);
         assert_eq!(after(&|problem| _ = trim(problem, &budget).unwrap()) > 0, expected > 0);
         let components = Components::new(&whole);
-        assert_eq!(components.ids().map(|component| count_by_brute_force(&components.get(component), &session)).product::<u64>(), expected);
-        assert!(!session.has_safe_solution(&whole).unwrap() || expected == 0);
+        assert_eq!(components.ids().map(|component| count_by_brute_force(&components.get(component), &pipeline)).product::<u64>(), expected);
+        assert!(!pipeline.has_safe_solution(&whole).unwrap() || expected == 0);
     }
 
     fn unreduced_encodings_and_algorithm_1_hold_over_any_decomposition(seed in any::<u64>()) {
@@ -160,14 +160,14 @@ seeded! {
         let (case, budget) = (Case::new(random, 0), Budget::default());
         let (instance, expected) = (load(&case.text()), falsifying(&case.repairs()).len());
         for (encoding, is_literal) in [(Encoding::Paper, true), (Encoding::Paper, false), (Encoding::Compact, false)] {
-            let (structure, sentence) = Session::new(&instance, Strategy { encoding, ..Strategy::default() }, &budget).unwrap().encode().unwrap();
+            let (structure, sentence) = Pipeline::new(&instance, Strategy { encoding, ..Strategy::default() }, &budget).unwrap().encode().unwrap();
             let (structure, formula) = (Structure::parse(&structure.to_string()).unwrap(), Formula::parse(&sentence).unwrap());
             let tree = Some(random_decomposition(&structure.gaifman_graph(&budget).unwrap(), random)).filter(|tree| tree.width() < 9);
             let mut task = Task::new(&structure, &formula, tree, Mode { is_literal, is_general: false }, &budget);
             assert_eq!(task.check(false).unwrap().0, expected == 0, "{encoding:?}");
         }
-        let session = Session::new(&instance, Strategy::default(), &budget).unwrap();
-        let hypergraph = Hypergraph::new(&Problem::new(&instance, &budget).unwrap(), false, MAX_EDGES, session.joiner).unwrap();
+        let pipeline = Pipeline::new(&instance, Strategy::default(), &budget).unwrap();
+        let hypergraph = Hypergraph::new(&Problem::new(&instance, &budget).unwrap(), false, MAX_EDGES, pipeline.joiner).unwrap();
         let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), &budget).unwrap();
         let outcome = plan.run(Counting::default(), Run::new(&budget), &mut Default::default()).unwrap();
         assert_eq!(outcome.map_or(BigUint::ZERO, |(_, column)| column.value(0)), expected.into());
@@ -186,14 +186,14 @@ fn the_random_instances_are_not_trivial() {
 #[test]
 fn the_independent_check_refuses_each_kind_of_false_counterexample() {
     let (instance, budget) = (load("key R(1). R(a, 1). R(a, 2). R(b, 1). q :- R(a, 1)."), Budget::default());
-    let (session, whole) =
-        (Session::new(&instance, Strategy::default(), &budget).unwrap(), Problem::new(&instance, &budget).unwrap());
+    let (pipeline, whole) =
+        (Pipeline::new(&instance, Strategy::default(), &budget).unwrap(), Problem::new(&instance, &budget).unwrap());
     for (is_kept, fault) in
         [([true, true, true], "violates"), ([false, true, false], "not maximal"), ([true, false, true], "satisfies")]
     {
-        assert!(session.verify(&whole, &is_kept).unwrap_err().to_string().contains(fault));
+        assert!(pipeline.verify(&whole, &is_kept).unwrap_err().to_string().contains(fault));
     }
-    session.verify(&whole, &[false, true, true]).unwrap();
+    pipeline.verify(&whole, &[false, true, true]).unwrap();
 }
 
 #[test]
@@ -202,7 +202,7 @@ fn large_blocks_are_counted_past_any_word_without_their_pairs() {
     let (instance, budget) = (load(&format!("key R(1). {facts} q(Y) :- R(_, Y), Y < 2.")), Budget::default());
     for strategy in [Strategy::default(), Strategy { encoding: Encoding::Compact, ..Strategy::default() }] {
         let (total, shares) =
-            Session::new(&instance, strategy, &budget).unwrap().count(&mut Statistics::default()).unwrap();
+            Pipeline::new(&instance, strategy, &budget).unwrap().count(&mut Statistics::default()).unwrap();
         let power = |base: u32| BigUint::from(base).pow(12);
         assert_eq!((&total, shares.len(), shares[1].1.among(&total)), (&power(900), 2, power(900) - power(899)));
     }

@@ -3,8 +3,8 @@
 use super::engine::encoded::Encoded;
 use super::engine::hypergraph::{Hypergraph, MAX_EDGES};
 use super::engine::{compact, paper};
+use super::pipeline::Pipeline;
 use super::problem::Problem;
-use super::session::Session;
 use crate::base::{ErrorKind, Result};
 use crate::decomposition::{Effort, decompose};
 use crate::structure::{Graph, Structure};
@@ -38,7 +38,7 @@ pub(crate) struct Widths {
     pub size: std::result::Result<[usize; 3], String>,
 }
 
-impl Session<'_> {
+impl Pipeline<'_> {
     /// The unreduced problem, with the head's variables read as existential.
     pub(super) fn boolean_whole(&self) -> Result<Problem> {
         let mut problem = Problem::new(self.instance, self.budget)?;

@@ -8,7 +8,7 @@ use self::graph_picture::{Mark, Vertex};
 use self::html::{Page, escaped, shortened};
 use super::mso::values_as_text;
 use crate::base::{Budget, ErrorKind, Result, counted, grouped_digits};
-use crate::cqa::Session;
+use crate::cqa::Pipeline;
 use crate::database::Instance;
 use crate::evaluator::{Mode, Task, Values};
 use crate::logic::Formula;
@@ -92,7 +92,7 @@ pub(super) fn of_formula(sentence: &str, values: Option<&Values>, task: &Task<'_
 pub(super) fn of_instance(
     conclusion: &Conclusion,
     instance: &Instance,
-    session: &Session<'_>,
+    pipeline: &Pipeline<'_>,
     budget: &Budget,
 ) -> Result<String> {
     let (database, mut page) = (&instance.database, Page::new(&conclusion.sentence));
@@ -106,7 +106,7 @@ pub(super) fn of_instance(
     if conclusion.shows_table && conclusion.table.len() > 1 {
         page.table(&conclusion.table, MOST_TABLE_ROWS);
     }
-    let excerpt = session.excerpt(MOST_PIECES, LARGEST_PIECE)?;
+    let excerpt = pipeline.excerpt(MOST_PIECES, LARGEST_PIECE)?;
     let vertex = |index: u32| {
         let fact = excerpt.facts[index as usize];
         let mark = conclusion.repair.as_ref().map_or(Mark::Plain, |kept| {

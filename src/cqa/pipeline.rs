@@ -56,14 +56,14 @@ impl Statistics {
     }
 }
 
-pub(crate) struct Session<'a> {
+pub(crate) struct Pipeline<'a> {
     pub(super) instance: &'a Instance,
     pub(super) engines: Engines<'a>,
     pub(super) joiner: Joiner<'a>,
     pub(super) budget: &'a Budget,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Pipeline<'a> {
     pub fn new(instance: &'a Instance, strategy: Strategy, budget: &'a Budget) -> Result<Self> {
         let atoms = |kind: &ConstraintKind| if let ConstraintKind::Denial(body) = kind { body.atoms.len() } else { 2 };
         let conflict_arity = instance.constraints.iter().map(|constraint| atoms(&constraint.kind)).max().unwrap_or(2);
