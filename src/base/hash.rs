@@ -51,3 +51,9 @@ pub(crate) fn hash_of_all<T: Hash>(items: impl IntoIterator<Item = T>) -> u64 {
     items.into_iter().for_each(|item| item.hash(&mut hasher));
     hasher.finish()
 }
+
+/// A hash for a table that keeps only 32 bits of each.
+#[inline]
+pub(crate) fn spread_half(half: u32) -> u64 {
+    u64::from(half) << 32 | u64::from(half)
+}

@@ -6,7 +6,7 @@ use std::ops::Index;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::{Lists, hash_of};
+use super::{Lists, hash_of, spread_half};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Interner<T = u32> {
@@ -21,10 +21,6 @@ impl<T> Default for Interner<T> {
     }
 }
 
-fn spread(half: u32) -> u64 {
-    u64::from(half) << 32 | u64::from(half)
-}
-
 impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn len(&self) -> usize {
         self.lists.len()
@@ -36,7 +32,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         let half = hash_of(slice) as u32;
         let lists = &mut self.lists;
         let is_same = |&(id, other): &(u32, u32)| other == half && &lists[id] == slice;
-        match self.index.entry(spread(half), is_same, |&(_, half)| spread(half)) {
+        match self.index.entry(spread_half(half), is_same, |&(_, half)| spread_half(half)) {
             Entry::Occupied(entry) => entry.get().0,
             Entry::Vacant(entry) => entry.insert((lists.push_slice(slice), half)).get().0,
         }
@@ -52,7 +48,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn find(&self, slice: &[T]) -> Option<u32> {
         let half = hash_of(slice) as u32;
         let is_same = |&(id, other): &(u32, u32)| other == half && &self.lists[id] == slice;
-        self.index.find(spread(half), is_same).map(|&(id, _)| id)
+        self.index.find(spread_half(half), is_same).map(|&(id, _)| id)
     }
 
     pub fn lists(&self) -> &Lists<T> {

@@ -13,7 +13,7 @@ pub(crate) use budget::{Budget, Phase};
 pub use error::{Error, ErrorKind};
 pub(crate) use error::{Place, Result};
 pub(crate) use filter::HashFilter;
-pub(crate) use hash::{Map, Set, hash_of, hash_of_all};
+pub(crate) use hash::{Map, Set, hash_of, hash_of_all, spread_half};
 pub(crate) use interner::Interner;
 pub(crate) use lists::Lists;
 pub(crate) use partition::Partition;

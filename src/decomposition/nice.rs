@@ -1,10 +1,9 @@
 //! The nice form of a decomposition, as a program for a stack of tables.
 //!
-//! Running it is a loop, however deep the tree. Each vertex has one *slot*,
-//! distinct within every bag; tables name slots, never vertices.
+//! Running it is a loop, however deep the tree.
 
 use super::TreeDecomposition;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{Budget, Lists, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
@@ -16,11 +15,21 @@ pub(crate) enum Operation {
     Join,
 }
 
+impl Operation {
+    fn vertex(&self) -> Option<u32> {
+        match *self {
+            Self::Introduce(vertex) | Self::Forget(vertex) => Some(vertex),
+            Self::Leaf | Self::Join => None,
+        }
+    }
+}
+
 /// Running all operations leaves one table, with an empty bag.
 #[derive(Clone, Debug)]
 pub(crate) struct Nice {
     pub operations: Vec<Operation>,
-    pub slot_of: Vec<u32>,
+    /// For each vertex, how many are forgotten after it.
+    pub rank_of: Vec<u32>,
     /// The size of the largest bag.
     pub slots: usize,
 }
@@ -53,11 +62,13 @@ impl Nice {
                 None => break,
             }
         }
-        Ok(Self {
-            operations,
-            slot_of: assign_slots(tree, &top_down, &separators, vertices),
-            slots: tree.bags.longest(),
-        })
+        let rank_of = ranks(&operations, vertices);
+        // In a fixed order, like bags go through like tables.
+        for run in operations.chunk_by_mut(|a, b| matches!((a, b), (Operation::Introduce(_), Operation::Introduce(_))))
+        {
+            run.sort_unstable_by_key(|operation| operation.vertex().map(|vertex| rank_of[vertex as usize]));
+        }
+        Ok(Self { operations, rank_of, slots: tree.bags.longest() })
     }
 }
 
@@ -114,13 +125,9 @@ impl Planner<'_> {
     }
 }
 
-fn assign_slots(tree: &TreeDecomposition, top_down: &[u32], separators: &Lists, vertices: usize) -> Vec<u32> {
-    let mut slot_of = vec![NONE; vertices];
-    let mut taken_in = vec![NONE; tree.bags.longest()];
-    for &bag in top_down {
-        separators[bag].iter().for_each(|&vertex| taken_in[slot_of[vertex as usize] as usize] = bag);
-        let free = (0..).zip(&taken_in).filter(|&(_, &taker)| taker != bag);
-        tree.forgotten(bag).zip(free).for_each(|(vertex, (slot, _))| slot_of[vertex as usize] = slot);
-    }
-    slot_of
+fn ranks(operations: &[Operation], vertices: usize) -> Vec<u32> {
+    let mut rank_of = vec![0; vertices];
+    let forgotten = operations.iter().rev().filter(|operation| matches!(operation, Operation::Forget(_)));
+    (0..).zip(forgotten.filter_map(Operation::vertex)).for_each(|(rank, vertex)| rank_of[vertex as usize] = rank);
+    rank_of
 }

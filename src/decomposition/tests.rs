@@ -87,7 +87,7 @@ seeded! {
         assert_eq!(reread.bags, tree.bags);
     }
 
-    fn the_nice_form_meets_every_edge_with_distinct_slots(seed in any::<u64>()) {
+    fn the_nice_form_meets_every_edge_and_forgets_by_rank(seed in any::<u64>()) {
         let random = &mut random(seed);
         let graph = random_graph(random, 40);
         let nice = Nice::new(&random_decomposition(&graph, random).arranged(), graph.len(), &Budget::default()).unwrap();
@@ -96,10 +96,13 @@ seeded! {
             match operation {
                 Operation::Leaf => stack.push(BTreeSet::new()),
                 Operation::Join => assert_eq!(stack.pop().as_ref(), stack.last()),
-                Operation::Forget(vertex) => assert!(stack.last_mut().unwrap().remove(&vertex) && forgotten.insert(vertex)),
+                Operation::Forget(vertex) => {
+                    assert!(stack.last_mut().unwrap().remove(&vertex) && forgotten.insert(vertex));
+                    assert_eq!(nice.rank_of[vertex as usize] as usize, graph.len() - forgotten.len());
+                }
                 Operation::Introduce(vertex) => {
                     let bag = stack.last_mut().unwrap();
-                    assert!(!forgotten.contains(&vertex) && bag.iter().all(|&other| nice.slot_of[other as usize] != nice.slot_of[vertex as usize]));
+                    assert!(!forgotten.contains(&vertex) && !bag.contains(&vertex));
                     met.extend(bag.iter().map(|&other| (other.min(vertex), other.max(vertex))));
                     bag.insert(vertex);
                 }

@@ -21,6 +21,8 @@ pub(crate) trait Bits: Clone + Ord + Hash + Send + Sync {
     fn without(&self, other: &Self) -> Self;
     fn meets(&self, other: &Self) -> bool;
     fn covers(&self, other: &Self) -> bool;
+    /// Moves the bits outside `staying`, a run of the lowest, up by `distance`, which is below 64.
+    fn spread(&self, staying: &Self, distance: usize) -> Self;
 
     fn with(length: usize, indices: impl IntoIterator<Item = usize>) -> Self {
         let mut bits = Self::zero(length);
@@ -69,6 +71,11 @@ macro_rules! word_bits {
             #[inline]
             fn covers(&self, other: &Self) -> bool {
                 other & !self == 0
+            }
+
+            #[inline]
+            fn spread(&self, staying: &Self, distance: usize) -> Self {
+                self & staying | (self & !staying) << distance
             }
         }
     )*};
@@ -144,6 +151,16 @@ impl Bits for WideBits {
 
     fn covers(&self, other: &Self) -> bool {
         self.words(other).all(|(a, b)| b & !a == 0)
+    }
+
+    fn spread(&self, staying: &Self, distance: usize) -> Self {
+        let mut carry = 0;
+        let spread_word = |(word, staying): (usize, usize)| {
+            let moved = ((word & !staying) as u128) << distance | carry;
+            carry = moved >> usize::BITS;
+            word & staying | moved as usize
+        };
+        Self(BitVec::from_vec(self.words(staying).map(spread_word).collect()))
     }
 }
 

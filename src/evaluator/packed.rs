@@ -116,6 +116,9 @@ impl<B: Bits> Test<B> {
 /// What one choice for a new element does to a row. Nearly every match hangs on
 /// at most one bit of the old row, and all those are tested at once.
 pub(super) struct Update<B> {
+    /// The bits of the slots below the new one, and how far the others move.
+    staying: B,
+    stride: usize,
     gained: B,
     forbidden_if_any: Test<B>,
     gained_if_any: Vec<(Test<B>, B)>,
@@ -134,12 +137,18 @@ impl<B: Bits> Update<B> {
     ) -> Option<Self> {
         let chosen = (0..layout.sets).filter(|set| choice >> set & 1 == 1).map(|set| layout.start(context.slot) + set);
         let gained = B::with(layout.length(), chosen);
-        let mut update =
-            Self { gained, forbidden_if_any: Test::new(layout), gained_if_any: Vec::new(), if_all: Vec::new() };
+        let mut update = Self {
+            staying: B::with(layout.length(), 0..layout.start(context.slot)),
+            stride: layout.start(1),
+            gained,
+            forbidden_if_any: Test::new(layout),
+            gained_if_any: Vec::new(),
+            if_all: Vec::new(),
+        };
         let own = [context.slot];
         let of_tuples = context
             .tuples()
-            .flat_map(|(_, relation, slots)| patterns[relation as usize].iter().map(move |pattern| (pattern, slots)));
+            .flat_map(|(relation, slots)| patterns[relation as usize].iter().map(move |pattern| (pattern, slots)));
         for (pattern, slots) in universal.iter().map(|pattern| (pattern, &own[..])).chain(of_tuples) {
             let is_own = |membership: &&(usize, usize, bool)| slots[membership.0] == context.slot;
             if pattern.memberships.iter().filter(is_own).any(|&(_, set, sign)| (choice >> set & 1 == 1) != sign) {
@@ -181,6 +190,7 @@ impl<B: Bits> Update<B> {
 
     #[inline]
     pub fn apply(&self, row: &B) -> Option<B> {
+        let row = &row.spread(&self.staying, self.stride);
         if self.forbidden_if_any.any_holds(row) {
             return None;
         }

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 
 use super::Bits;
-use super::automaton::{Automaton, FALSE, TRUE, Type};
+use super::automaton::{Automaton, State};
 use super::guards::Pattern;
 use super::packed::{Layout, Update};
 use super::semiring::Choice;
@@ -14,7 +14,7 @@ use crate::base::{Budget, Map, Result};
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Row<B> {
     bits: B,
-    state: Type,
+    state: State,
 }
 
 /// What all threads of a run share.
@@ -49,8 +49,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
     type Key = B;
 
     fn start(&mut self) -> Option<Row<B>> {
-        let state = self.automaton.initial();
-        (state != FALSE).then(|| Row { bits: B::zero(self.shared.layout.length()), state })
+        Some(Row { bits: B::zero(self.shared.layout.length()), state: self.automaton.initial()? })
     }
 
     fn introduce(
@@ -60,18 +59,16 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
     ) -> Result<()> {
         let Shared { schedule, layout, choices, universal, patterns, budget } = self.shared;
-        self.automaton.enter(context);
         for (turn, &choice) in choices.iter().enumerate() {
             budget.tick(turn)?;
             let Some(update) = Update::new(layout, universal, patterns, schedule.context(context), choice) else {
                 continue;
             };
             for (index, row) in rows.iter().enumerate() {
-                if let Some(bits) = update.apply(&row.bits) {
-                    let state = self.automaton.introduce(row.state, u64::from(choice));
-                    if state != FALSE {
-                        emit(index, Row { bits, state })?;
-                    }
+                if let Some(bits) = update.apply(&row.bits)
+                    && let Some(state) = self.automaton.after_introducing(row.state, context, choice)
+                {
+                    emit(index, Row { bits, state })?;
                 }
             }
             self.automaton.status()?;
@@ -80,7 +77,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
     }
 
     fn introduces_distinct_rows(&self) -> bool {
-        self.shared.layout.demands == 0 && self.automaton.initial() == TRUE
+        self.shared.layout.demands == 0 && self.automaton.initial() == Some(State::ACCEPTING)
     }
 
     fn forget(
@@ -93,8 +90,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         let (start, end) = (layout.start(slot), layout.start(slot + 1));
         let (own, demands) = (B::with(layout.length(), start..end), B::with(layout.length(), start + layout.sets..end));
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.bits.covers(&demands)) {
-            let state = self.automaton.forget(row.state, slot);
-            if state != FALSE {
+            if let Some(state) = self.automaton.after_forgetting(row.state, slot) {
                 emit(index, Row { bits: row.bits.without(&own), state }, row.bits.field(start, layout.sets))?;
             }
         }
@@ -108,12 +104,12 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
 
     #[inline]
     fn join(&mut self, left: &Row<B>, right: &Row<B>) -> Option<Row<B>> {
-        let state = self.automaton.join(left.state, right.state);
-        (state != FALSE).then(|| Row { bits: left.bits.or(&right.bits), state })
+        let state = self.automaton.after_joining(left.state, right.state)?;
+        Some(Row { bits: left.bits.or(&right.bits), state })
     }
 
     fn accepts(&mut self, row: &Row<B>) -> bool {
-        self.automaton.finish(row.state)
+        self.automaton.accepts(row.state)
     }
 
     #[inline]
@@ -121,7 +117,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         first
             .bits
             .cmp(&second.bits)
-            .then_with(|| self.automaton.fingerprint(first.state).cmp(&self.automaton.fingerprint(second.state)))
+            .then_with(|| self.automaton.sort_key(first.state).cmp(&self.automaton.sort_key(second.state)))
     }
 
     fn fork(&self) -> Self {
@@ -130,7 +126,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
 
     fn adopt(&mut self, other: &Self, rows: &mut [Row<B>]) {
         let mut known = Map::default();
-        rows.iter_mut().for_each(|row| row.state = self.automaton.import(&other.automaton, row.state, &mut known));
+        rows.iter_mut().for_each(|row| row.state = self.automaton.adopted(&other.automaton, row.state, &mut known));
     }
 
     fn status(&mut self) -> Result<()> {

@@ -51,7 +51,7 @@ impl<'a, B: Bits> NumberFalsify<'a, B> {
     fn new_edges(&self, context: u32) -> NewEdges<B> {
         let context = self.schedule.context(context);
         let mut edges = NewEdges { rivals: self.slots([]), partners: self.slots([]), larger: Vec::new() };
-        for (_, relation, slots) in context.tuples() {
+        for (relation, slots) in context.tuples() {
             let others = slots.iter().copied().filter(|&slot| slot != context.slot);
             match (self.kinds[relation as usize], slots.len()) {
                 (EdgeKind::Conflict, 2) => others.for_each(|slot| edges.rivals.set(slot as usize)),
@@ -81,8 +81,10 @@ impl<B: Bits> Machine for NumberFalsify<'_, B> {
         rows: &[Row<B>],
         mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
     ) -> Result<()> {
-        let (edges, own) = (self.new_edges(context), self.slots([self.schedule.context(context).slot]));
-        for (index, Row { kept, settled }) in rows.iter().enumerate() {
+        let slot = self.schedule.context(context).slot;
+        let (edges, own, below) = (self.new_edges(context), self.slots([slot]), self.slots(0..slot));
+        for (index, row) in rows.iter().enumerate() {
+            let (kept, settled) = (&row.kept.spread(&below, 1), &row.settled.spread(&below, 1));
             let completes = |wanted| edges.larger.iter().any(|(kind, rest, _)| *kind == wanted && kept.covers(rest));
             let is_excluded = kept.meets(&edges.rivals) || completes(EdgeKind::Conflict);
             emit(
@@ -165,12 +167,12 @@ mod tests {
         };
         let mut tables = Run::new(&budget).tables(&plan.schedule, machine, Counting::default(), read);
         tables.iter_mut().for_each(|table| table.sort_unstable());
-        // R(c, b) has one slot, and the other two facts have the other in turn. Absent rows are zero.
-        let (other, shared, both) = (0b01, 0b10, 0b11);
+        // R(c, b) is forgotten last, and the other two facts take the higher slot in turn. Absent rows are zero.
+        let (shared, other, both) = (0b01, 0b10, 0b11);
         let [_, _, f_of_child, g, f_of_root, _, result] = &tables[..] else { panic!("expected seven steps") };
-        assert_eq!(f_of_child, &[(0, 0, 1), (other, both, 1), (shared, both, 1)]);
+        assert_eq!(f_of_child, &[(0, 0, 1), (shared, both, 1), (other, both, 1)]);
         assert_eq!(g, &[(0, shared, 1), (shared, shared, 1)]);
-        assert_eq!(f_of_root, &[(0, shared, 1), (other, both, 1), (shared, both, 1)]);
+        assert_eq!(f_of_root, &[(0, shared, 1), (shared, both, 1), (other, both, 1)]);
         assert_eq!(result, &[(0, 0, 2)]);
     }
 }

@@ -9,9 +9,9 @@
 
 use std::cmp::Ordering;
 
+use super::contexts::Contexts;
 use super::graph_atoms::Components;
-use super::{NOT_SEEN, Payload};
-use crate::evaluator::tables::Context;
+use super::{NOT_SEEN, Payload, shifted};
 use crate::logic::{Atom, CardTest, Var};
 
 pub(super) enum Verdict {
@@ -32,41 +32,49 @@ pub(super) fn start(atom: &Atom) -> Verdict {
     }
 }
 
-/// The outcome where it needs no payload: a truth value, or `Some(None)` for no change.
+/// The part of a payload that holds slots, or `NOT_SEEN`.
+pub(super) fn slots_mut<'a>(atom: &Atom, payload: &'a mut [u32]) -> &'a mut [u32] {
+    if knows_only_the_bag(atom) { payload } else { &mut payload[1..] }
+}
+
+/// For an atom without a payload: its truth value if the new element settles it.
 #[inline]
 pub(super) fn introduce_stateless(atom: &Atom, bits: u64) -> Option<Option<bool>> {
     match *atom {
-        _ if bits == 0 => Some(None),
         Atom::Member(element, set) => Some(is_set(bits, element).then(|| is_set(bits, set))),
-        Atom::Equal(a, b) => Some(Some(is_set(bits, a) && is_set(bits, b))),
+        Atom::Equal(a, b) => Some((bits != 0).then(|| is_set(bits, a) && is_set(bits, b))),
         Atom::Subset(part, whole) => Some((is_set(bits, part) && !is_set(bits, whole)).then_some(false)),
         Atom::SameSet(a, b) => Some((is_set(bits, a) != is_set(bits, b)).then_some(false)),
         _ => None,
     }
 }
 
-/// For what `introduce_stateless` leaves, where the new element concerns the atom.
-pub(super) fn introduce(atom: &Atom, mut payload: Payload, bits: u64, context: Context<'_>) -> Verdict {
+/// For the atoms that `introduce_stateless` leaves.
+pub(super) fn introduce(atom: &Atom, mut payload: Payload, bits: u64, contexts: &Contexts, context: u32) -> Verdict {
+    let slot = contexts.slot(context);
+    if let Atom::Relation(relation, ref arguments) = *atom
+        && payload.iter().zip(arguments).all(|(&place, &argument)| place != NOT_SEEN || is_set(bits, argument))
+    {
+        return Verdict::Decided(contexts.holds(context, relation, &payload));
+    }
+    slots_mut(atom, &mut payload).iter_mut().for_each(|place| *place = shifted(*place, slot));
     match *atom {
-        Atom::Relation(relation, ref arguments) => {
-            payload
-                .iter_mut()
-                .zip(arguments)
-                .filter(|(_, argument)| is_set(bits, **argument))
-                .for_each(|(slot, _)| *slot = context.slot);
-            if payload.contains(&NOT_SEEN) {
-                return Verdict::Open(payload);
-            }
-            payload.insert(0, relation);
-            Verdict::Decided(context.holds(&payload))
+        _ if bits == 0 => Verdict::Open(payload),
+        Atom::Relation(_, ref arguments) => {
+            let placed = payload.iter_mut().zip(arguments).filter(|(_, argument)| is_set(bits, **argument));
+            placed.for_each(|(place, _)| *place = slot);
+            Verdict::Open(payload)
         }
         Atom::Card(_, test) => {
-            payload.push(context.slot);
+            payload.push(slot);
             payload[1..].sort_unstable();
             card(test, payload)
         }
-        Atom::Connected(_, edges) => Components::read(&payload).introduce(context, edges, false),
-        Atom::Forest(_, edges) => Components::read(&payload).introduce(context, edges, true),
+        Atom::Connected(_, edges) | Atom::Forest(_, edges) => {
+            let ends = contexts.tuples(context, edges).flatten();
+            let neighbours = ends.filter(|&&end| end != NOT_SEEN).map(|&end| shifted(end, slot));
+            Components::read(&payload).introduce(slot, neighbours, matches!(atom, Atom::Forest(..)))
+        }
         _ => Verdict::Open(payload),
     }
 }

@@ -8,47 +8,95 @@ use super::{Automaton, FALSE, NOT_SEEN, TRUE, Type, is_decided};
 use crate::evaluator::program::Kind;
 use crate::logic::Sort;
 
-/// Pairs of a place and a child's type.
-pub(super) type Entries = SmallVec<[[u32; 2]; 16]>;
 type Children = SmallVec<[Type; 8]>;
 
 /// Pruning compares all pairs of children at one place, which larger groups do not repay.
 const LARGEST_PRUNED_GROUP: usize = 256;
 
-impl Automaton<'_> {
-    fn quantifier_kind(&self, gate: u32) -> (bool, Sort) {
-        match self.program.gates[gate as usize].kind {
-            Kind::Quantified { exists, sort, .. } => (exists, sort),
-            _ => unreachable!("only quantifiers have entries"),
-        }
-    }
+/// Gathers the pairs of a place and a child's type on the scratch stack.
+#[derive(Clone, Copy)]
+pub(super) struct Entries {
+    exists: bool,
+    sort: Sort,
+}
 
-    pub(super) fn quantifier(&mut self, gate: u32, mut entries: Entries) -> Type {
-        let (exists, sort) = self.quantifier_kind(gate);
-        let (decisive, neutral) = (Type::from(exists), Type::from(!exists));
+impl Entries {
+    /// `None` if the child decides the quantifier.
+    #[inline]
+    pub fn add(self, automaton: &mut Automaton<'_>, place: u32, child: Type) -> Option<()> {
         // A true child that is not yet seen decides nothing, as no element may be left.
-        if entries.iter().any(|&[place, child]| child == decisive && (sort == Sort::Set || place != NOT_SEEN)) {
-            return decisive;
+        if child == Type::from(self.exists) && (self.sort == Sort::Set || place != NOT_SEEN) {
+            return None;
         }
-        entries.retain(|entry| entry[1] != neutral);
-        entries.sort_unstable_by_key(|&[place, child]| u64::from(place) << 32 | u64::from(child));
-        entries.dedup();
-        if entries.windows(2).any(|pair| pair[0][0] == pair[1][0]) {
-            let mut fewer = Entries::new();
-            for group in entries.chunk_by(|a, b| a[0] == b[0]) {
-                let children = self.condense(exists, group.iter().map(|entry| entry[1]).collect());
-                fewer.extend(children.into_iter().map(|child| [group[0][0], child]));
-            }
-            entries = fewer;
+        if child != Type::from(!self.exists) {
+            automaton.scratch.extend([place, child]);
         }
-        if entries.is_empty() { neutral } else { self.intern(gate, entries.as_flattened()) }
+        Some(())
+    }
+}
+
+impl Automaton<'_> {
+    #[inline]
+    pub(super) fn entries(&self, state: Type) -> &[[u32; 2]] {
+        self.store.payload(state).as_chunks().0
     }
 
-    /// Fewer children, sorted, whose disjunction means the same.
-    fn condense(&mut self, exists: bool, mut children: Children) -> Children {
+    /// The type of a quantifier whose entries `fill` adds.
+    #[inline]
+    pub(super) fn quantifier(&mut self, gate: u32, fill: impl FnOnce(&mut Self, Entries) -> Option<()>) -> Type {
+        let Kind::Quantified { exists, sort, .. } = self.program.gates[gate as usize].kind else {
+            unreachable!("only quantifiers have entries")
+        };
+        let start = self.scratch.len();
+        if fill(self, Entries { exists, sort }).is_none() {
+            self.scratch.truncate(start);
+            return Type::from(exists);
+        }
+        if self.scratch.len() == start {
+            return Type::from(!exists);
+        }
+        self.normalise_entries(exists, start);
+        self.intern_scratch(gate, start)
+    }
+
+    /// The type of a quantifier with what `replace` adds for each place and child.
+    #[inline]
+    pub(super) fn map_entries(
+        &mut self,
+        state: Type,
+        mut replace: impl FnMut(&mut Self, Entries, u32, Type) -> Option<()>,
+    ) -> Type {
+        self.quantifier(self.gate_of(state).0, |this, entries| {
+            (0..this.entries(state).len()).try_for_each(|at| {
+                let [place, child] = this.entries(state)[at];
+                replace(this, entries, place, child)
+            })
+        })
+    }
+
+    fn normalise_entries(&mut self, exists: bool, start: usize) {
+        let entries = self.scratch[start..].as_chunks_mut::<2>().0;
+        entries.sort_unstable_by_key(|&[place, child]| u64::from(place) << 32 | u64::from(child));
+        let Some(first_shared) = entries.windows(2).position(|pair| pair[0][0] == pair[1][0]) else { return };
+        let (mut read, mut written) = (start + 2 * first_shared, start + 2 * first_shared);
+        while let Some(&place) = self.scratch.get(read) {
+            let group = self.scratch[read..].as_chunks::<2>().0.iter().take_while(|entry| entry[0] == place);
+            let mut children: Children = group.map(|entry| entry[1]).collect();
+            read += 2 * children.len();
+            children.dedup();
+            self.condense(exists, &mut children);
+            for &child in &children {
+                self.scratch[written..written + 2].copy_from_slice(&[place, child]);
+                written += 2;
+            }
+        }
+        self.scratch.truncate(written);
+    }
+
+    /// Leaves fewer children, sorted, whose disjunction means the same.
+    fn condense(&mut self, exists: bool, children: &mut Children) {
         if children.len() == 1 || is_decided(children[0]) {
-            children.truncate(1);
-            return children;
+            return children.truncate(1);
         }
         let mut routed: SmallVec<[(Option<u64>, Type); 8]> =
             children.iter().map(|&child| (self.route(exists, child), child)).collect();
@@ -61,17 +109,16 @@ impl Automaton<'_> {
             }
             children.sort_unstable();
         }
-        if self.prunes && (2..=LARGEST_PRUNED_GROUP).contains(&children.len()) {
+        if self.takes_shortcuts && (2..=LARGEST_PRUNED_GROUP).contains(&children.len()) {
             let mut kept = Children::new();
-            for child in children {
+            for &child in &*children {
                 if !kept.iter().any(|&other| self.is_redundant(exists, child, other)) {
                     kept.retain(|other| !self.is_redundant(exists, *other, child));
                     kept.push(child);
                 }
             }
-            return kept;
+            *children = kept;
         }
-        children
     }
 
     /// The position of the only undecided child of an and or or.
@@ -106,17 +153,15 @@ impl Automaton<'_> {
         }
         let (index, gate) = self.gate_of(states[0]);
         if matches!(gate.kind, Kind::Quantified { .. }) {
-            let entries = states.iter().flat_map(|&state| self.store.payload(state).as_chunks().0).copied().collect();
-            return self.quantifier(index, entries);
+            return self.quantifier(index, |this, _| {
+                states.iter().for_each(|&state| this.scratch.extend_from_slice(this.store.payload(state)));
+                Some(())
+            });
         }
         let open = self.only_open_child(states[0]).expect("a route passes the only open child");
         let inner: Children = states.iter().map(|&state| self.store.payload(state)[open]).collect();
         let united = self.unite(&inner);
-        self.connective(
-            index,
-            &self.payload(states[0]),
-            |_, position, child| if position == open { united } else { child },
-        )
+        self.map_children(states[0], |_, position, child| if position == open { united } else { child })
     }
 
     #[inline]
@@ -149,14 +194,16 @@ impl Automaton<'_> {
             return false;
         }
         let (covered, covering) = if exists { (stronger, weaker) } else { (weaker, stronger) };
-        let (covered, covering) = (self.payload(covered), self.payload(covering));
-        let mut covering = covering.as_chunks::<2>().0;
-        let holds = covered.as_chunks().0.iter().all(|&[place, child]| {
-            covering = &covering[covering.iter().take_while(|entry| entry[0] < place).count()..];
-            covering
-                .iter()
-                .take_while(|entry| entry[0] == place)
-                .any(|entry| self.is_redundant(exists, child, entry[1]))
+        let holds = (0..self.entries(covered).len()).all(|at| {
+            let [place, child] = self.entries(covered)[at];
+            let mut at = self.entries(covering).partition_point(|entry| entry[0] < place);
+            while let Some(&[_, other]) = self.entries(covering).get(at).filter(|entry| entry[0] == place) {
+                if self.is_redundant(exists, child, other) {
+                    return true;
+                }
+                at += 1;
+            }
+            false
         });
         self.implied.insert((stronger, weaker), holds);
         holds

@@ -4,7 +4,6 @@ use smallvec::SmallVec;
 
 use super::Payload;
 use super::atoms::Verdict;
-use crate::evaluator::tables::Context;
 
 type Pairs = SmallVec<[[u32; 2]; 12]>;
 
@@ -51,13 +50,11 @@ impl Components {
         a != b
     }
 
-    pub fn introduce(mut self, context: Context<'_>, relation: u32, is_forest: bool) -> Verdict {
+    pub fn introduce(mut self, slot: u32, neighbours: impl Iterator<Item = u32>, is_forest: bool) -> Verdict {
         if self.is_closed {
             return Verdict::Decided(false);
         }
-        let slot = context.slot;
-        let others = context.tuples().filter(|tuple| tuple.1 == relation).flat_map(|tuple| tuple.2);
-        let mut neighbours: Payload = others.copied().filter(|&other| self.component(other).is_some()).collect();
+        let mut neighbours: Payload = neighbours.filter(|&other| self.component(other).is_some()).collect();
         neighbours.sort_unstable();
         neighbours.dedup();
         self.members.insert(self.members.partition_point(|member| member[0] < slot), [slot, slot]);

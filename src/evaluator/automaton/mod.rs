@@ -13,24 +13,29 @@
 //! The place of an element is a slot, `NOT_SEEN` or `FORGOTTEN`; that of a set is its trace on the bag.
 
 mod atoms;
+mod contexts;
+mod copying;
 mod entries;
 mod graph_atoms;
 mod slot_sets;
+mod states;
 mod store;
 mod transitions;
 
 use smallvec::SmallVec;
 
+use self::contexts::Contexts;
 use self::slot_sets::SlotSets;
+pub(super) use self::states::State;
 use self::store::Store;
 use super::program::Program;
-use super::tables::{Context, Schedule};
-use crate::base::{Budget, Error, Interner, Map, NONE, Result};
+use super::tables::Schedule;
+use crate::base::{Budget, Error, Map, Result};
 
-pub(super) type Type = u32;
+type Type = u32;
 /// The types of subformulas that are decided, whatever else the structure holds.
-pub(super) const FALSE: Type = 0;
-pub(super) const TRUE: Type = 1;
+const FALSE: Type = 0;
+const TRUE: Type = 1;
 
 const NOT_SEEN: u32 = u32::MAX;
 const FORGOTTEN: u32 = u32::MAX - 1;
@@ -41,22 +46,26 @@ fn is_decided(state: Type) -> bool {
     state <= TRUE
 }
 
+/// An element's place once a new element has taken `slot`.
+#[inline]
+fn shifted(place: u32, slot: u32) -> u32 {
+    place + u32::from((slot..FORGOTTEN).contains(&place))
+}
+
 pub(super) struct Automaton<'a> {
     program: &'a Program,
     schedule: &'a Schedule,
     budget: &'a Budget,
-    /// Whether quantifiers drop the entries that others make redundant.
-    prunes: bool,
+    /// Whether types are pruned and compacted.
+    takes_shortcuts: bool,
     store: Store,
+    /// The payloads that are being built, the innermost last.
+    scratch: Vec<u32>,
     slot_sets: SlotSets,
     initial: Type,
-    context: Option<Context<'a>>,
-    /// The current context as each view sees it, or `NONE` until it is needed.
-    seen_by_view: Vec<u32>,
-    seen: Interner,
-    introduced: Map<(Type, u32, u64), Type>,
-    forgotten: Map<(Type, u32), Type>,
+    contexts: Contexts,
     joined: Map<(Type, Type), Type>,
+    moved: Map<(Type, u32), Type>,
     implied: Map<(Type, Type), bool>,
     finished: Map<Type, bool>,
     misses: usize,
@@ -65,21 +74,19 @@ pub(super) struct Automaton<'a> {
 }
 
 impl<'a> Automaton<'a> {
-    pub fn new(program: &'a Program, schedule: &'a Schedule, prunes: bool, budget: &'a Budget) -> Self {
+    pub fn new(program: &'a Program, schedule: &'a Schedule, takes_shortcuts: bool, budget: &'a Budget) -> Self {
         let mut automaton = Self {
             program,
             schedule,
             budget,
-            prunes,
+            takes_shortcuts,
             store: Store::new(),
+            scratch: Vec::new(),
             slot_sets: SlotSets::default(),
             initial: FALSE,
-            context: None,
-            seen_by_view: vec![NONE; program.views.len()],
-            seen: Interner::default(),
-            introduced: Map::default(),
-            forgotten: Map::default(),
+            contexts: Contexts::default(),
             joined: Map::default(),
+            moved: Map::default(),
             implied: Map::default(),
             finished: Map::default(),
             misses: 0,
@@ -90,34 +97,7 @@ impl<'a> Automaton<'a> {
     }
 
     pub fn fork(&self) -> Self {
-        Self::new(self.program, self.schedule, self.prunes, self.budget)
-    }
-
-    pub fn initial(&self) -> Type {
-        self.initial
-    }
-
-    /// Sets the context of the calls to `introduce` that follow.
-    pub fn enter(&mut self, context: u32) {
-        self.context = Some(self.schedule.context(context));
-        self.seen_by_view.fill(NONE);
-    }
-
-    fn context(&self) -> Context<'a> {
-        self.context.expect("a context is entered before an element is introduced")
-    }
-
-    /// An id for the context without the relations that a gate does not read, so that its memo hits more often.
-    #[inline]
-    fn context_seen_by(&mut self, view: u32) -> u32 {
-        if self.seen_by_view[view as usize] == NONE {
-            let (context, relations) = (self.context(), &self.program.views[view]);
-            let visible =
-                context.tuples().filter(|tuple| relations.binary_search(&tuple.1).is_ok()).map(|tuple| tuple.0);
-            self.seen_by_view[view as usize] =
-                self.seen.intern(&std::iter::once(context.slot).chain(visible).collect::<Payload>());
-        }
-        self.seen_by_view[view as usize]
+        Self::new(self.program, self.schedule, self.takes_shortcuts, self.budget)
     }
 
     /// Counts a transition that must be computed, and tells whether to give up instead.
@@ -125,13 +105,19 @@ impl<'a> Automaton<'a> {
     fn must_halt(&mut self) -> bool {
         self.misses += 1;
         if self.misses.is_multiple_of(1024) && self.halt.is_none() {
-            // A hash table that grows takes twice its size again for a moment.
-            self.halt = self.budget.check().and_then(|()| self.budget.reserve(self.introduced.allocation_size())).err();
-            if self.store.len() >= 1 << 31 {
-                self.halt = Some(Error::limit("the formula has more than 2,000,000,000 types"));
-            }
+            self.halt = self.check_limits().err();
         }
         self.halt.is_some()
+    }
+
+    #[cold]
+    fn check_limits(&self) -> Result<()> {
+        if self.store.is_full() {
+            return Err(Error::limit("the types of the formula take more than 64 GiB"));
+        }
+        self.budget.check()?;
+        // A hash table that grows takes twice its size again for a moment.
+        self.budget.reserve(self.joined.allocation_size())
     }
 
     pub fn status(&self) -> Result<()> {
@@ -139,8 +125,7 @@ impl<'a> Automaton<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        let memos =
-            [self.introduced.allocation_size(), self.forgotten.allocation_size(), self.joined.allocation_size()];
-        self.store.bytes() + self.seen.bytes() + self.implied.allocation_size() + memos.iter().sum::<usize>()
+        let memos = [self.joined.allocation_size(), self.moved.allocation_size(), self.implied.allocation_size()];
+        self.store.bytes() + self.contexts.bytes() + memos.iter().sum::<usize>()
     }
 }

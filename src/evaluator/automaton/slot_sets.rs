@@ -1,10 +1,73 @@
 //! Sets of slots in one word: a mask where the slots are low, and otherwise an interned list.
 
-use super::Payload;
+use super::{FORGOTTEN, Payload, shifted};
 use crate::base::Interner;
 
-const INLINE_SLOTS: u32 = 31;
+pub(super) const INLINE_SLOTS: u32 = 31;
 const INTERNED: u32 = 1 << INLINE_SLOTS;
+
+/// The bits of `bits` at the ones of `mask`, packed.
+#[inline]
+pub(super) fn extracted(bits: u32, mask: u32) -> u32 {
+    ones(mask).enumerate().fold(0, |packed, (index, one)| packed | u32::from(bits & one != 0) << index)
+}
+
+/// The low bits of `bits`, spread over the ones of `mask`.
+#[inline]
+pub(super) fn deposited(bits: u32, mask: u32) -> u32 {
+    if bits + 1 == 1 << mask.count_ones() {
+        return mask;
+    }
+    ones(mask).enumerate().fold(0, |spread, (index, one)| spread | (one * (bits >> index & 1)))
+}
+
+fn ones(mut mask: u32) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let lowest = mask & mask.wrapping_neg();
+        mask ^= lowest;
+        (lowest != 0).then_some(lowest)
+    })
+}
+
+/// A mask of slots once a new element has taken `slot`.
+#[inline]
+pub(super) fn with_gap(mask: u32, slot: u32) -> u32 {
+    mask + mask.unbounded_shr(slot).unbounded_shl(slot)
+}
+
+/// The slots that a type names: a mask where they are low, and otherwise just the highest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Named(pub u32);
+
+impl Named {
+    #[inline]
+    pub fn place(place: u32) -> Self {
+        match place {
+            FORGOTTEN.. => Self(0),
+            INLINE_SLOTS.. => Self(INTERNED | place),
+            _ => Self(1 << place),
+        }
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        let mask = self.0 | other.0;
+        Self(if mask < INTERNED { mask } else { self.0.max(other.0) })
+    }
+
+    /// Whether this slot or a higher one is named.
+    #[inline]
+    pub fn reaches(self, slot: u32) -> bool {
+        if self.0 < INTERNED { self.0.unbounded_shr(slot) != 0 } else { self.0 - INTERNED >= slot }
+    }
+
+    /// Only for bags whose slots are all low.
+    #[inline]
+    pub fn mask(self) -> u32 {
+        debug_assert!(self.0 < INTERNED);
+        self.0
+    }
+}
 
 #[derive(Default)]
 pub(super) struct SlotSets(Interner);
@@ -28,6 +91,15 @@ impl SlotSets {
         }
     }
 
+    /// The set once a new element has taken `slot`.
+    #[inline]
+    pub fn shifted(&mut self, set: u32, slot: u32) -> u32 {
+        if set < INTERNED / 2 {
+            return with_gap(set, slot);
+        }
+        self.of(&self.slots(set).iter().map(|&member| shifted(member, slot)).collect::<Payload>())
+    }
+
     #[inline]
     pub fn with(&mut self, set: u32, slot: u32) -> u32 {
         if set < INTERNED && slot < INLINE_SLOTS {
@@ -48,13 +120,13 @@ impl SlotSets {
         self.of(&slots)
     }
 
-    /// A hash that is the same in every automaton, and the slots folded into 64 bits.
+    /// A hash that is the same in every automaton, and the slots.
     #[inline]
-    pub fn summary(&self, set: u32) -> (u64, u64) {
+    pub fn summary(&self, set: u32) -> (u64, Named) {
         if set < INTERNED {
-            return (u64::from(set), u64::from(set));
+            return (u64::from(set), Named(set));
         }
         let slots = &self.0[set - INTERNED];
-        (crate::base::hash_of(slots), slots.iter().fold(0, |mask, &slot| mask | super::store::slot_bit(slot)))
+        (crate::base::hash_of(slots), Named::place(slots[slots.len() - 1]))
     }
 }

@@ -1,9 +1,9 @@
 //! How types change at a leaf, an introduction, a forgetting and a join, and what they say at the root.
 
 use super::atoms::{self, Verdict};
-use super::entries::Entries;
 use super::slot_sets::SlotSets;
-use super::{Automaton, FALSE, FORGOTTEN, NOT_SEEN, Payload, TRUE, Type, is_decided};
+use super::{Automaton, FALSE, FORGOTTEN, NOT_SEEN, TRUE, Type, is_decided, shifted};
+use crate::base::NONE;
 use crate::evaluator::program::Kind;
 use crate::logic::Sort;
 
@@ -12,15 +12,17 @@ impl Automaton<'_> {
     pub(super) fn start(&mut self) -> Type {
         let mut initial: Vec<Type> = Vec::new();
         for (index, gate) in (0..).zip(&self.program.gates) {
-            let of = |children: &[u32]| children.iter().map(|&child| initial[child as usize]).collect::<Payload>();
+            let mut connective = |children: &[u32]| {
+                self.connective(index, children.len(), |_, position| initial[children[position] as usize])
+            };
             let state = match gate.kind {
                 Kind::Constant(value) => Type::from(value),
+                Kind::Junction { ref children, .. } => connective(children),
+                Kind::Iff(children) => connective(&children),
                 Kind::Literal(ref atom, is_positive) => self.literal(index, is_positive, atoms::start(atom)),
-                Kind::Junction { ref children, .. } => self.connective(index, &of(children), |_, _, child| child),
-                Kind::Iff(children) => self.connective(index, &of(&children), |_, _, child| child),
                 Kind::Quantified { sort, child, .. } => {
                     let place = if sort == Sort::Set { SlotSets::EMPTY } else { NOT_SEEN };
-                    self.quantifier(index, Entries::from_slice(&[[place, initial[child as usize]]]))
+                    self.quantifier(index, |this, entries| entries.add(this, place, initial[child as usize]))
                 }
             };
             initial.push(state);
@@ -36,169 +38,179 @@ impl Automaton<'_> {
         }
     }
 
-    /// The type of an and, or or iff whose children change by `next`; it short-circuits.
+    /// The type of an and, or or iff with `count` children, which `child_at` gives; it short-circuits.
     #[inline]
     pub(super) fn connective(
         &mut self,
         gate: u32,
-        children: &[Type],
-        mut next: impl FnMut(&mut Self, usize, Type) -> Type,
+        count: usize,
+        mut child_at: impl FnMut(&mut Self, usize) -> Type,
     ) -> Type {
         let decisive = match self.program.gates[gate as usize].kind {
             Kind::Junction { is_and, .. } => Some(Type::from(!is_and)),
             _ => None,
         };
-        let mut changed = Payload::new();
-        for (position, &child) in children.iter().enumerate() {
-            let child = next(self, position, child);
+        let (start, mut is_open) = (self.scratch.len(), false);
+        for position in 0..count {
+            let child = child_at(self, position);
             if Some(child) == decisive {
+                self.scratch.truncate(start);
                 return child;
             }
-            changed.push(child);
+            is_open |= !is_decided(child);
+            self.scratch.push(child);
         }
-        match decisive {
-            _ if !changed.iter().copied().all(is_decided) => self.intern(gate, &changed),
-            Some(decisive) => Type::from(decisive == FALSE),
-            None => Type::from(changed[0] == changed[1]),
+        if is_open {
+            return self.intern_scratch(gate, start);
         }
+        let value =
+            decisive.map_or_else(|| self.scratch[start] == self.scratch[start + 1], |decisive| decisive == FALSE);
+        self.scratch.truncate(start);
+        Type::from(value)
+    }
+
+    /// The type of a connective once `next` has changed each child.
+    #[inline]
+    pub(super) fn map_children(&mut self, state: Type, mut next: impl FnMut(&mut Self, usize, Type) -> Type) -> Type {
+        self.connective(self.gate_of(state).0, self.store.payload(state).len(), |this, position| {
+            next(this, position, this.store.payload(state)[position])
+        })
     }
 
     /// `bits` tells, for each free variable, whether the new element is that element or is in that set.
     #[inline]
-    pub fn introduce(&mut self, state: Type, bits: u64) -> Type {
-        if is_decided(state) { state } else { self.introduce_undecided(state, bits) }
+    pub(super) fn introduce(&mut self, state: Type, context: u32, bits: u64) -> Type {
+        if is_decided(state) { state } else { self.introduce_undecided(state, context, bits) }
     }
 
-    fn introduce_undecided(&mut self, state: Type, bits: u64) -> Type {
-        let (index, gate) = self.gate_of(state);
+    fn introduce_undecided(&mut self, state: Type, context: u32, bits: u64) -> Type {
+        let gate = self.gate_of(state).1;
         let bits = bits & gate.free;
         if let Kind::Literal(ref atom, is_positive) = gate.kind {
             match atoms::introduce_stateless(atom, bits) {
                 Some(Some(value)) => return Type::from(value == is_positive),
                 Some(None) => return state,
+                None if bits == 0 && !self.store.named(state).reaches(self.contexts.slot(context)) => return state,
                 None => {}
             }
         }
-        let key = (state, self.context_seen_by(gate.view), bits);
-        if let Some(&known) = self.introduced.get(&key) {
-            return known;
-        }
+        let context = self.contexts.narrowed(context, self.store.asks(state));
+        self.contexts.recall(context, state, bits).unwrap_or_else(|| self.introduce_afresh(state, context, bits))
+    }
+
+    #[inline(never)]
+    fn introduce_afresh(&mut self, state: Type, context: u32, bits: u64) -> Type {
         if self.must_halt() {
             return FALSE;
         }
-        let payload = self.payload(state);
+        let ((index, gate), slot) = (self.gate_of(state), self.contexts.slot(context));
+        let next = match gate.kind {
+            Kind::Literal(ref atom, is_positive) => self.literal(
+                index,
+                is_positive,
+                atoms::introduce(atom, self.payload(state), bits, &self.contexts, context),
+            ),
+            Kind::Quantified { sort, bit, .. } => self.map_entries(state, |this, entries, place, child| {
+                let place = if sort == Sort::Set { this.slot_sets.shifted(place, slot) } else { shifted(place, slot) };
+                if sort == Sort::Set || place == NOT_SEEN {
+                    let taken = if sort == Sort::Set { this.slot_sets.with(place, slot) } else { slot };
+                    let child = this.introduce(child, context, bits | 1 << bit);
+                    entries.add(this, taken, child)?;
+                }
+                let child = this.introduce(child, context, bits);
+                entries.add(this, place, child)
+            }),
+            _ => self.map_children(state, |this, _, child| this.introduce(child, context, bits)),
+        };
+        self.contexts.remember(context, state, bits, next);
+        next
+    }
+
+    /// `slot` is the highest of the bag.
+    #[inline]
+    pub(super) fn forget(&mut self, state: Type, slot: u32) -> Type {
+        if !self.store.named(state).reaches(slot) {
+            return state;
+        }
+        match *self.store.forgets_to(state) {
+            NONE => self.forget_afresh(state, slot),
+            known => known,
+        }
+    }
+
+    fn forget_afresh(&mut self, state: Type, slot: u32) -> Type {
+        if self.must_halt() {
+            return FALSE;
+        }
+        let (index, gate) = self.gate_of(state);
         let next = match gate.kind {
             Kind::Literal(ref atom, is_positive) => {
-                self.literal(index, is_positive, atoms::introduce(atom, payload, bits, self.context()))
+                self.literal(index, is_positive, atoms::forget(atom, self.payload(state), slot))
             }
-            Kind::Quantified { sort, bit, .. } => {
-                let slot = self.context().slot;
-                let mut entries = Entries::new();
-                for &[place, child] in payload.as_chunks().0 {
-                    entries.push([place, self.introduce(child, bits)]);
-                    if sort == Sort::Set || place == NOT_SEEN {
-                        let place = if sort == Sort::Set { self.slot_sets.with(place, slot) } else { slot };
-                        entries.push([place, self.introduce(child, bits | 1 << bit)]);
-                    }
-                }
-                self.quantifier(index, entries)
-            }
-            _ => self.connective(index, &payload, |this, _, child| this.introduce(child, bits)),
+            Kind::Quantified { sort, .. } => self.map_entries(state, |this, entries, place, child| {
+                let place = match sort {
+                    Sort::Set => this.slot_sets.without(place, slot),
+                    Sort::Element if place == slot => FORGOTTEN,
+                    Sort::Element => place,
+                };
+                let child = this.forget(child, slot);
+                entries.add(this, place, child)
+            }),
+            _ => self.map_children(state, |this, _, child| this.forget(child, slot)),
         };
-        self.introduced.insert(key, next);
+        *self.store.forgets_to(state) = next;
         next
     }
 
     #[inline]
-    pub fn forget(&mut self, state: Type, slot: u32) -> Type {
-        if self.store.may_name(state, slot) { self.forget_named(state, slot) } else { state }
-    }
-
-    fn forget_named(&mut self, state: Type, slot: u32) -> Type {
-        if let Some(&known) = self.forgotten.get(&(state, slot)) {
-            return known;
-        }
-        if self.must_halt() {
-            return FALSE;
-        }
-        let ((index, gate), payload) = (self.gate_of(state), self.payload(state));
-        let next = match gate.kind {
-            Kind::Literal(ref atom, is_positive) => {
-                self.literal(index, is_positive, atoms::forget(atom, payload, slot))
-            }
-            Kind::Quantified { sort, .. } => {
-                let mut entries = Entries::new();
-                for &[place, child] in payload.as_chunks().0 {
-                    let place = match sort {
-                        Sort::Set => self.slot_sets.without(place, slot),
-                        Sort::Element if place == slot => FORGOTTEN,
-                        Sort::Element => place,
-                    };
-                    entries.push([place, self.forget(child, slot)]);
-                }
-                self.quantifier(index, entries)
-            }
-            _ => self.connective(index, &payload, |this, _, child| this.forget(child, slot)),
-        };
-        self.forgotten.insert((state, slot), next);
-        next
-    }
-
-    #[inline]
-    pub fn join(&mut self, left: Type, right: Type) -> Type {
+    pub(super) fn join(&mut self, left: Type, right: Type) -> Type {
         let (low, high) = (left.min(right), left.max(right));
         // A decided side holds whatever the other side adds.
         if is_decided(low) { low } else { self.join_undecided(low, high) }
     }
 
     fn join_undecided(&mut self, left: Type, right: Type) -> Type {
-        let (index, gate) = self.gate_of(left);
-        if matches!(gate.kind, Kind::Literal(ref atom, _) if atoms::knows_only_the_bag(atom)) {
+        if matches!(self.gate_of(left).1.kind, Kind::Literal(ref atom, _) if atoms::knows_only_the_bag(atom)) {
             return left;
         }
-        if let Some(&known) = self.joined.get(&(left, right)) {
-            return known;
-        }
+        self.joined.get(&(left, right)).copied().unwrap_or_else(|| self.join_afresh(left, right))
+    }
+
+    #[inline(never)]
+    fn join_afresh(&mut self, left: Type, right: Type) -> Type {
         if self.must_halt() {
             return FALSE;
         }
-        let (first, second) = (self.payload(left), self.payload(right));
+        let (index, gate) = self.gate_of(left);
         let next = match gate.kind {
-            Kind::Literal(ref atom, is_positive) => self.literal(index, is_positive, atoms::join(atom, first, &second)),
-            Kind::Quantified { sort, .. } => {
-                let entries = self.join_entries(sort, first.as_chunks().0, second.as_chunks().0);
-                self.quantifier(index, entries)
+            Kind::Literal(ref atom, is_positive) => {
+                self.literal(index, is_positive, atoms::join(atom, self.payload(left), self.store.payload(right)))
             }
-            _ => self.connective(index, &first, |this, position, child| this.join(child, second[position])),
+            Kind::Quantified { sort, .. } => self.map_entries(left, |this, entries, place, child| {
+                // An element is forgotten on at most one side, and the other has never seen it.
+                let partner_places = match (sort, place) {
+                    (Sort::Element, FORGOTTEN) => NOT_SEEN..=NOT_SEEN,
+                    (Sort::Element, NOT_SEEN) => FORGOTTEN..=NOT_SEEN,
+                    _ => place..=place,
+                };
+                let mut at = this.entries(right).partition_point(|entry| entry[0] < *partner_places.start());
+                while let Some(&[other_place, other]) = this.entries(right).get(at)
+                    && other_place <= *partner_places.end()
+                {
+                    let child = this.join(child, other);
+                    entries.add(this, place.min(other_place), child)?;
+                    at += 1;
+                }
+                Some(())
+            }),
+            _ => self.map_children(left, |this, position, child| this.join(child, this.store.payload(right)[position])),
         };
         self.joined.insert((left, right), next);
         next
     }
 
-    fn join_entries(&mut self, sort: Sort, left: &[[u32; 2]], right: &[[u32; 2]]) -> Entries {
-        let mut entries = Entries::new();
-        let mut pair = |child: Type, partner_place: u32, place: u32| {
-            let partners = right[right.partition_point(|entry| entry[0] < partner_place)..].iter();
-            entries.extend(
-                partners.take_while(|entry| entry[0] == partner_place).map(|entry| [place, self.join(child, entry[1])]),
-            );
-        };
-        for &[place, child] in left {
-            match (sort, place) {
-                // An element is forgotten on at most one side, and the other has never seen it.
-                (Sort::Element, FORGOTTEN) => pair(child, NOT_SEEN, FORGOTTEN),
-                (Sort::Element, NOT_SEEN) => {
-                    pair(child, FORGOTTEN, FORGOTTEN);
-                    pair(child, NOT_SEEN, NOT_SEEN);
-                }
-                _ => pair(child, place, place),
-            }
-        }
-        entries
-    }
-
     /// The truth value once every element is forgotten.
-    pub fn finish(&mut self, state: Type) -> bool {
+    pub(super) fn finish(&mut self, state: Type) -> bool {
         if is_decided(state) {
             return state == TRUE;
         }

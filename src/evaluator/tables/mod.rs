@@ -37,7 +37,7 @@ pub(crate) trait Machine: Send + Sized {
         false
     }
 
-    /// Gives `emit` the index of each surviving row, its successor, and its choice for the element.
+    /// Gives `emit` the index of each surviving row, its successor, and its choice for the element in the highest slot.
     fn forget(
         &mut self,
         slot: u32,

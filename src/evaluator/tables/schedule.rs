@@ -1,8 +1,15 @@
 //! The steps of a nice decomposition, each with what it reveals of the structure.
+//!
+//! Tables name *slots*, never elements. The slots of a bag number its elements
+//! from the one that is forgotten last. So like bags are numbered alike, an
+//! introduction moves the higher slots up by one, and the highest is forgotten.
 
-use crate::base::{Budget, Error, Interner, Lists, NONE, Result};
+use crate::base::{Budget, Error, Interner, Lists, Result};
 use crate::decomposition::{Nice, Operation};
 use crate::structure::Relation;
+
+/// In a bag up to this size, scanning finds an element sooner than looking up its rank does.
+const LONGEST_SCANNED: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -24,7 +31,7 @@ pub(crate) struct Schedule {
     pub(super) is_path_like: bool,
 }
 
-/// The slot of a new element, and the tuples that it completes within the bag.
+/// The slot of a new element, and the tuples that it completes within the bag, in the slots of the new bag.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub slot: u32,
@@ -33,14 +40,9 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// Each tuple's id, relation and slots.
-    pub fn tuples(self) -> impl Iterator<Item = (u32, u32, &'a [u32])> {
-        self.atom_ids.iter().map(move |&id| (id, self.atoms[id][0], &self.atoms[id][1..]))
-    }
-
-    /// Takes a relation, then slots.
-    pub fn holds(self, atom: &[u32]) -> bool {
-        self.atoms.find(atom).is_some_and(|id| self.atom_ids.binary_search(&id).is_ok())
+    /// Each tuple's relation and slots.
+    pub fn tuples(self) -> impl Iterator<Item = (u32, &'a [u32])> {
+        self.atom_ids.iter().map(move |&id| (self.atoms[id][0], &self.atoms[id][1..]))
     }
 }
 
@@ -54,18 +56,12 @@ struct TupleIndex {
 
 impl TupleIndex {
     fn new(nice: &Nice, relations: &[&Relation]) -> Self {
-        let size = nice.slot_of.len();
-        let mut forgotten_at = vec![0; size];
-        for (time, operation) in nice.operations.iter().enumerate() {
-            if let Operation::Forget(element) = *operation {
-                forgotten_at[element as usize] = time;
-            }
-        }
+        let size = nice.rank_of.len();
         let tuples = (0..).zip(relations).flat_map(|(relation, tuples)| {
             (0..).zip(tuples.tuples()).map(move |(index, tuple)| ((relation, index), tuple))
         });
         let owners = tuples.clone().filter_map(|(id, tuple)| {
-            Some((*tuple.iter().min_by_key(|&&element| forgotten_at[element as usize])?, id))
+            Some((*tuple.iter().max_by_key(|&&element| nice.rank_of[element as usize])?, id))
         });
         let members = tuples.flat_map(|(id, tuple)| tuple.iter().map(move |&element| (element, id)));
         Self { containing: Lists::grouped(size, members), owned: Lists::grouped(size, owners) }
@@ -74,7 +70,7 @@ impl TupleIndex {
     /// Visits a superset of the tuples within `bag` that hold `element`.
     fn visit_candidates(&self, element: u32, bag: &[u32], visit: impl FnMut(&(u32, u32))) {
         let own = &self.containing[element];
-        let of_bag = bag.iter().filter(|&&member| member != NONE).map(|&member| &self.owned[member]);
+        let of_bag = bag.iter().map(|&member| &self.owned[member]);
         if own.len() <= bag.len().max(16) || own.len() <= of_bag.clone().map(<[_]>::len).sum() {
             own.iter().for_each(visit);
         } else {
@@ -95,44 +91,50 @@ impl Schedule {
         let index = TupleIndex::new(nice, relations);
         let (mut contexts, mut atoms) = (Interner::default(), Interner::default());
         let mut steps = Vec::with_capacity(nice.operations.len());
-        // The bags of the stack, each as the element in every slot.
-        let mut stack: Vec<u32> = Vec::new();
+        // The bags of the stack, each as its elements in the order of their slots, and where each starts.
+        let (mut stack, mut starts) = (Vec::new(), Vec::new());
         let (mut context, mut atom) = (Vec::new(), Vec::new());
-        let slot_of = |element: u32| nice.slot_of[element as usize];
+        let rank_of = |element: u32| nice.rank_of[element as usize];
         for (turn, &operation) in nice.operations.iter().enumerate() {
             budget.tick(turn * (1 + nice.slots / 64 * 2))?;
-            let top = stack.len().saturating_sub(nice.slots);
+            let top = starts.last().copied().unwrap_or(0);
             steps.push(match operation {
                 Operation::Leaf => {
-                    stack.resize(stack.len() + nice.slots, NONE);
+                    starts.push(stack.len());
                     Step::Leaf
                 }
                 Operation::Join => {
                     stack.truncate(top);
+                    starts.pop();
                     Step::Join
                 }
                 Operation::Forget(element) => {
-                    stack[top + slot_of(element) as usize] = NONE;
-                    Step::Forget { slot: slot_of(element), element }
+                    stack.pop();
+                    Step::Forget { slot: (stack.len() - top) as u32, element }
                 }
                 Operation::Introduce(element) => {
-                    let bag = &mut stack[top..];
-                    bag[slot_of(element) as usize] = element;
+                    let slot = stack[top..].partition_point(|&member| rank_of(member) < rank_of(element));
+                    stack.insert(top + slot, element);
+                    let bag = &stack[top..];
+                    let slot_of = |&member: &u32| match bag.len() {
+                        0..=LONGEST_SCANNED => bag.iter().position(|&other| other == member),
+                        _ => bag.binary_search_by_key(&rank_of(member), |&other| rank_of(other)).ok(),
+                    };
                     context.clear();
                     index.visit_candidates(element, bag, |&(relation, index)| {
                         let tuple = relations[relation as usize].tuple(index as usize);
-                        if tuple.contains(&element)
-                            && tuple.iter().all(|&member| bag[slot_of(member) as usize] == member)
-                        {
+                        if tuple.contains(&element) {
                             atom.clear();
                             atom.push(relation);
-                            atom.extend(tuple.iter().map(|&member| slot_of(member)));
-                            context.push(atoms.intern(&atom));
+                            atom.extend(tuple.iter().map_while(slot_of).map(|slot| slot as u32));
+                            if atom.len() > tuple.len() {
+                                context.push(atoms.intern(&atom));
+                            }
                         }
                     });
                     context.sort_unstable();
                     context.dedup();
-                    context.insert(0, slot_of(element));
+                    context.insert(0, slot as u32);
                     Step::Introduce { context: contexts.intern(&context) }
                 }
             });

@@ -1,0 +1,76 @@
+//! The same type in other slots, or in another automaton.
+
+use super::slot_sets::{deposited, extracted};
+use super::{Automaton, FORGOTTEN, Type, atoms, is_decided};
+use crate::base::Map;
+use crate::evaluator::program::Kind;
+use crate::logic::Sort;
+
+impl Automaton<'_> {
+    /// The type whose slots are those in `target`, in place of as many that `state` names.
+    #[inline]
+    pub(super) fn moved(&mut self, state: Type, target: u32) -> Type {
+        let source = self.store.named(state).mask();
+        if source == target {
+            return state;
+        }
+        if let Some(&known) = self.moved.get(&(state, target)) {
+            return known;
+        }
+        let moved = self.move_payload(state, |slots| deposited(extracted(slots, source), target));
+        self.moved.insert((state, target), moved);
+        moved
+    }
+
+    fn move_payload(&mut self, state: Type, image: impl Fn(u32) -> u32) -> Type {
+        let ((index, gate), mut payload) = (self.gate_of(state), self.payload(state));
+        let move_slot = |slot: u32| if slot < FORGOTTEN { image(1 << slot).trailing_zeros() } else { slot };
+        let mut move_child = |child: &mut Type| *child = self.moved(*child, image(self.store.named(*child).mask()));
+        match gate.kind {
+            Kind::Junction { .. } | Kind::Iff(_) => payload.iter_mut().for_each(move_child),
+            Kind::Quantified { sort, .. } => {
+                let entries = payload.as_chunks_mut::<2>().0;
+                for [place, child] in entries.iter_mut() {
+                    *place = if sort == Sort::Set { image(*place) } else { move_slot(*place) };
+                    move_child(child);
+                }
+                entries.sort_unstable();
+            }
+            Kind::Literal(ref atom, _) => {
+                atoms::slots_mut(atom, &mut payload).iter_mut().for_each(|slot| *slot = move_slot(*slot))
+            }
+            Kind::Constant(_) => {}
+        }
+        self.intern(index, &payload)
+    }
+
+    /// The type of this automaton that equals `state` of `other`.
+    pub(super) fn import(&mut self, other: &Self, state: Type, known: &mut Map<Type, Type>) -> Type {
+        if is_decided(state) {
+            return state;
+        }
+        if let Some(&own) = known.get(&state) {
+            return own;
+        }
+        let ((index, gate), mut payload) = (other.gate_of(state), other.payload(state));
+        match gate.kind {
+            Kind::Junction { .. } | Kind::Iff(_) => {
+                payload.iter_mut().for_each(|child| *child = self.import(other, *child, known))
+            }
+            Kind::Quantified { sort, .. } => {
+                let entries = payload.as_chunks_mut::<2>().0;
+                for [place, child] in entries.iter_mut() {
+                    *child = self.import(other, *child, known);
+                    if sort == Sort::Set {
+                        *place = self.slot_sets.of(&other.slot_sets.slots(*place));
+                    }
+                }
+                entries.sort_unstable();
+            }
+            Kind::Literal(..) | Kind::Constant(_) => {}
+        }
+        let own = self.intern(index, &payload);
+        known.insert(state, own);
+        own
+    }
+}

@@ -1,0 +1,98 @@
+//! The automaton as a row uses it.
+//!
+//! A row's type often names few of the bag's slots: those in a free set, say.
+//! It is then kept *compacted*, as the type of a bag with just those slots, so
+//! that one type and its transitions serve wherever in a bag they lie.
+
+use super::slot_sets::{INLINE_SLOTS, deposited, extracted, with_gap};
+use super::{Automaton, FALSE, TRUE, Type, is_decided};
+use crate::base::Map;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::evaluator) struct State {
+    root: Type,
+    /// The bag's slots that those of a compacted type stand for, in order; otherwise zero.
+    support: u32,
+}
+
+impl State {
+    /// The formula holds, whatever comes.
+    pub const ACCEPTING: Self = Self { root: TRUE, support: 0 };
+}
+
+/// A transition gives `None` if the formula can no longer hold.
+impl Automaton<'_> {
+    fn compacts(&self) -> bool {
+        self.takes_shortcuts && self.schedule.slots <= INLINE_SLOTS as usize
+    }
+
+    /// The slots of `root` stand for those in `support`.
+    #[inline]
+    fn state(&mut self, root: Type, support: u32) -> Option<State> {
+        if is_decided(root) || !self.compacts() {
+            return (root != FALSE).then_some(State { root, support: 0 });
+        }
+        let named = self.store.named(root).mask();
+        Some(State { root: self.moved(root, (1 << named.count_ones()) - 1), support: deposited(named, support) })
+    }
+
+    pub fn initial(&self) -> Option<State> {
+        (self.initial != FALSE).then_some(State { root: self.initial, support: 0 })
+    }
+
+    /// `choice` has a bit for each free set that holds the new element.
+    #[inline]
+    pub fn after_introducing(&mut self, state: State, step: u32, choice: u32) -> Option<State> {
+        if state.root == TRUE { Some(state) } else { self.after_introducing_undecided(state, step, choice) }
+    }
+
+    fn after_introducing_undecided(&mut self, state: State, step: u32, choice: u32) -> Option<State> {
+        let support = self.compacts().then_some(state.support);
+        let context = self.contexts.of_step(self.schedule, step, self.program.relations(), support);
+        let root = self.introduce(state.root, context, u64::from(choice));
+        let slot = self.schedule.context(step).slot;
+        self.state(root, support.map_or(0, |support| with_gap(support, slot) | 1 << slot))
+    }
+
+    #[inline]
+    pub fn after_forgetting(&mut self, state: State, slot: u32) -> Option<State> {
+        if state.root == TRUE || (self.compacts() && state.support >> slot == 0) {
+            return Some(state);
+        }
+        let root = self.forget(state.root, if self.compacts() { state.support.count_ones() - 1 } else { slot });
+        self.state(root, state.support)
+    }
+
+    #[inline]
+    pub fn after_joining(&mut self, left: State, right: State) -> Option<State> {
+        if left.root == TRUE || right.root == TRUE {
+            Some(State::ACCEPTING)
+        } else {
+            self.after_joining_undecided(left, right)
+        }
+    }
+
+    fn after_joining_undecided(&mut self, left: State, right: State) -> Option<State> {
+        let support = left.support | right.support;
+        let [left, right] = [left, right].map(|side| {
+            if side.support == support { side.root } else { self.moved(side.root, extracted(side.support, support)) }
+        });
+        let root = self.join(left, right);
+        self.state(root, support)
+    }
+
+    pub fn accepts(&mut self, state: State) -> bool {
+        self.finish(state.root)
+    }
+
+    /// The same in every automaton.
+    #[inline]
+    pub fn sort_key(&self, state: State) -> (u32, u64) {
+        (state.support, self.store.fingerprint(state.root))
+    }
+
+    /// The state of this automaton that equals `state` of `other`. `known` keeps the work for later calls.
+    pub fn adopted(&mut self, other: &Self, state: State, known: &mut Map<Type, Type>) -> State {
+        State { root: self.import(other, state.root, known), ..state }
+    }
+}
