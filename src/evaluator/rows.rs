@@ -108,6 +108,15 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         Some(Row { bits: left.bits.or(&right.bits), state })
     }
 
+    fn compares_rows(&self) -> bool {
+        self.automaton.takes_shortcuts() && !self.introduces_distinct_rows()
+    }
+
+    #[inline]
+    fn dominates(&mut self, better: &Row<B>, worse: &Row<B>) -> bool {
+        better.bits.covers(&worse.bits) && self.automaton.entails(worse.state, better.state)
+    }
+
     fn accepts(&mut self, row: &Row<B>) -> bool {
         self.automaton.accepts(row.state)
     }

@@ -6,7 +6,7 @@
 //! makes many introductions one.
 
 use super::{NOT_SEEN, Payload, Type};
-use crate::base::{Interner, Map};
+use crate::base::{Interner, Map, NONE};
 use crate::evaluator::tables;
 
 /// A superset of some facts, folded into 64 bits.
@@ -32,7 +32,9 @@ pub(super) struct Contexts {
     /// A slot, then sorted facts.
     lists: Interner,
     entries: Vec<Entry>,
-    by_step: Map<(u32, Option<u32>), u32>,
+    by_step: Map<(u32, u32), u32>,
+    /// The last entry of `by_step` that was used, as neighbouring rows mostly name the same slots.
+    latest: Option<((u32, u32), u32)>,
     narrowed: Map<(u32, FactMask), u32>,
     memos: usize,
 }
@@ -60,11 +62,16 @@ impl Contexts {
     /// A step's context in the sorted `relations`, as if the old bag had only the slots of `support`, if given.
     #[inline]
     pub fn of_step(&mut self, schedule: &tables::Schedule, step: u32, relations: &[u32], support: Option<u32>) -> u32 {
-        if let Some(&known) = self.by_step.get(&(step, support)) {
+        let key = (step, support.unwrap_or(NONE));
+        if let Some((_, known)) = self.latest.filter(|latest| latest.0 == key) {
             return known;
         }
-        let context = self.restricted(schedule.context(step), relations, support);
-        self.by_step.insert((step, support), context);
+        let context = self.by_step.get(&key).copied().unwrap_or_else(|| {
+            let context = self.restricted(schedule.context(step), relations, support);
+            self.by_step.insert(key, context);
+            context
+        });
+        self.latest = Some((key, context));
         context
     }
 

@@ -171,7 +171,7 @@ impl Automaton<'_> {
 
     /// Whether `weaker` is true in every completion in which `stronger` is, by their structure alone.
     #[inline]
-    fn implies(&mut self, stronger: Type, weaker: Type) -> bool {
+    pub(super) fn implies(&mut self, stronger: Type, weaker: Type) -> bool {
         if stronger == weaker || stronger == FALSE || weaker == TRUE {
             return true;
         }

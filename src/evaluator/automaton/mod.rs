@@ -56,7 +56,7 @@ pub(super) struct Automaton<'a> {
     program: &'a Program,
     schedule: &'a Schedule,
     budget: &'a Budget,
-    /// Whether types are pruned and compacted.
+    /// Whether types are pruned, compacted and compared.
     takes_shortcuts: bool,
     store: Store,
     /// The payloads that are being built, the innermost last.
@@ -98,6 +98,10 @@ impl<'a> Automaton<'a> {
 
     pub fn fork(&self) -> Self {
         Self::new(self.program, self.schedule, self.takes_shortcuts, self.budget)
+    }
+
+    pub fn takes_shortcuts(&self) -> bool {
+        self.takes_shortcuts
     }
 
     /// Counts a transition that must be computed, and tells whether to give up instead.

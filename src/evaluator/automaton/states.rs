@@ -73,12 +73,28 @@ impl Automaton<'_> {
     }
 
     fn after_joining_undecided(&mut self, left: State, right: State) -> Option<State> {
-        let support = left.support | right.support;
-        let [left, right] = [left, right].map(|side| {
-            if side.support == support { side.root } else { self.moved(side.root, extracted(side.support, support)) }
-        });
+        let ([left, right], support) = self.aligned(left, right);
         let root = self.join(left, right);
         self.state(root, support)
+    }
+
+    /// Both types in the slots that either names, and those slots.
+    #[inline]
+    fn aligned(&mut self, first: State, second: State) -> ([Type; 2], u32) {
+        let support = first.support | second.support;
+        let widened = |side: State| {
+            if side.support == support { side.root } else { self.moved(side.root, extracted(side.support, support)) }
+        };
+        ([first, second].map(widened), support)
+    }
+
+    /// Whether `weaker` is sure to be accepted whenever `stronger` is.
+    #[inline]
+    pub fn entails(&mut self, stronger: State, weaker: State) -> bool {
+        weaker.root == TRUE || {
+            let ([stronger, weaker], _) = self.aligned(stronger, weaker);
+            self.implies(stronger, weaker)
+        }
     }
 
     pub fn accepts(&mut self, state: State) -> bool {

@@ -112,6 +112,11 @@ impl<'a> Best<'a> {
 
 impl Semiring for Best<'_> {
     type Column = Optima;
+    const NEEDS_ONE_SOLUTION: bool = true;
+
+    fn cost(column: &Optima, row: usize) -> i64 {
+        column.costs[row]
+    }
 
     fn one(&mut self) -> Optima {
         Optima { costs: vec![0], trails: vec![EMPTY_TRAIL; usize::from(self.wants_witness)], partners: Vec::new() }

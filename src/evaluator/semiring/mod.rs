@@ -41,6 +41,13 @@ pub(crate) trait Semiring: Send + Sized {
     /// One value for each row.
     type Column: Send;
 
+    /// Whether one solution of the least `cost` is all that matters.
+    const NEEDS_ONE_SOLUTION: bool = false;
+
+    fn cost(_column: &Self::Column, _row: usize) -> i64 {
+        0
+    }
+
     /// The column of a leaf: one row, worth one.
     fn one(&mut self) -> Self::Column;
 
@@ -79,6 +86,7 @@ pub(crate) struct Decide;
 
 impl Semiring for Decide {
     type Column = ();
+    const NEEDS_ONE_SOLUTION: bool = true;
 
     fn one(&mut self) {}
 

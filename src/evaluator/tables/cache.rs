@@ -35,6 +35,8 @@ pub(super) struct Transition<R> {
     pub result: Shape<R>,
     pub wires: Vec<Wire>,
     pub pairs: Vec<Pair>,
+    /// The pairs of rows that a join had to try.
+    pub tried: usize,
 }
 
 pub(super) struct Cache<R> {

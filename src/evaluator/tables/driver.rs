@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::Machine;
 use super::cache::{Action, Cache, Shape, Transition};
+use super::dominance;
 use super::schedule::{Schedule, Step};
 use super::split::{self, Fork};
-use super::step::{self, Limits};
+use super::step::{self, Limits, Matching};
 use crate::base::{Budget, NONE, Phase, Result};
 use crate::evaluator::semiring::{Semiring, Wire};
 
@@ -222,12 +223,51 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             Action::Join(_) => unreachable!("a join has two operands"),
         };
         self.machine.status()?;
-        let transition = Transition { result, wires, pairs: Vec::new() };
+        let transition = Transition { result, wires, pairs: Vec::new(), tried: 0 };
         Ok(Table { column: carry(&transition)?, shape: self.cache.record(input.shape.id, action, transition) })
     }
 
+    /// Drops the dominated rows, and tells whether there were any.
+    fn thin(&mut self, table: &mut Table<M::Row, S::Column>) -> Result<bool> {
+        let (rows, limits) = (&table.shape.rows, self.limits());
+        let wires = dominance::survivors(&mut self.machine, rows, |row| S::cost(&table.column, row), limits)?;
+        if wires.len() == rows.len() {
+            return Ok(false);
+        }
+        table.shape = self.cache.recognise(wires.iter().map(|wire| rows[wire.from as usize].clone()).collect());
+        table.column = self.semiring.carry(&table.column, &wires, wires.len(), NONE);
+        Ok(true)
+    }
+
+    /// Thins the operands of a heavy join. Gives their matching, if it was computed and still holds.
+    fn prepare_join(
+        &mut self,
+        left: &mut Table<M::Row, S::Column>,
+        right: &mut Table<M::Row, S::Column>,
+    ) -> Result<Option<Matching>> {
+        if !S::NEEDS_ONE_SOLUTION || !self.machine.compares_rows() {
+            return Ok(None);
+        }
+        let mut matching = None;
+        let pairs = match right.shape.id.and_then(|id| self.cache.get(left.shape.id, Action::Join(id))) {
+            Some(known) => known.tried,
+            None => {
+                matching
+                    .insert(Matching::new(&self.machine, [&left.shape.rows, &right.shape.rows], self.limits())?)
+                    .pairs
+            }
+        };
+        for table in [left, right] {
+            if dominance::is_worth_a_search(table.shape.rows.len(), pairs) && self.thin(table)? {
+                matching = None;
+            }
+        }
+        Ok(matching)
+    }
+
     fn join(&mut self) -> Result<Table<M::Row, S::Column>> {
-        let (right, left, limits) = (self.pop(), self.pop(), self.limits());
+        let (mut right, mut left, limits) = (self.pop(), self.pop(), self.limits());
+        let matching = self.prepare_join(&mut left, &mut right)?;
         let sides = [&left.column, &right.column];
         let row_bytes = S::bytes_per_row(sides[0]) + S::bytes_per_row(sides[1]);
         let mut column = self.semiring.begin_join(sides[0], sides[1]);
@@ -249,14 +289,20 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             known.result.clone()
         } else {
             let (mut kept, most_pairs) = (Vec::new(), self.cache.most_pairs());
-            let rows = step::join(&mut self.machine, [&left.shape.rows, &right.shape.rows], limits, |pairs, rows| {
+            let operands = [&left.shape.rows[..], &right.shape.rows];
+            let matching = matching.map_or_else(|| Matching::new(&self.machine, operands, limits), Ok)?;
+            let rows = step::join(&mut self.machine, operands, &matching, limits, |pairs, rows| {
                 source = source.filter(|_| kept.len() + pairs.len() <= most_pairs);
                 kept.extend_from_slice(if source.is_some() { pairs } else { &[] });
                 consume(pairs, rows)
             })?;
             self.machine.status()?;
             let result = Shape { rows: Arc::new(rows), id: None };
-            self.cache.record(source, action, Transition { result, wires: Vec::new(), pairs: kept })
+            self.cache.record(
+                source,
+                action,
+                Transition { result, wires: Vec::new(), pairs: kept, tried: matching.pairs },
+            )
         };
         self.semiring.end_join(&mut column);
         Ok(Table { shape, column })

@@ -1,6 +1,7 @@
 //! Sparse tables, moved up a nice decomposition by any machine under any semiring.
 
 mod cache;
+mod dominance;
 mod driver;
 mod schedule;
 mod split;
@@ -19,7 +20,7 @@ use crate::base::Result;
 pub(crate) trait Machine: Send + Sized {
     type Row: Clone + Eq + Hash + Send + Sync;
     /// Two rows can be joined only if their keys are equal.
-    type Key: Eq + Hash;
+    type Key: Ord + Hash;
 
     /// The row of the empty bag, unless nothing can be accepted.
     fn start(&mut self) -> Option<Self::Row>;
@@ -48,6 +49,16 @@ pub(crate) trait Machine: Send + Sized {
     fn key(&self, row: &Self::Row) -> Self::Key;
 
     fn join(&mut self, left: &Self::Row, right: &Self::Row) -> Option<Self::Row>;
+
+    /// Whether `dominates` can hold of two rows.
+    fn compares_rows(&self) -> bool {
+        false
+    }
+
+    /// For rows with one key: whether `better` is sure to be accepted whenever `worse` is.
+    fn dominates(&mut self, _better: &Self::Row, _worse: &Self::Row) -> bool {
+        false
+    }
 
     /// Reads the answer off a row of the root.
     fn accepts(&mut self, row: &Self::Row) -> bool;

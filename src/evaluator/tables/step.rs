@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
 use super::Machine;
-use crate::base::{Budget, Error, NONE, Result, grouped_digits, hash_of};
+use crate::base::{Budget, Error, Lists, NONE, Result, grouped_digits, hash_of};
 use crate::evaluator::semiring::{Pair, Wire};
 
 /// Joins hand over their pairs in batches of this size, as there can be far more pairs than rows.
@@ -42,6 +42,11 @@ struct Distinct<R> {
 impl<R: Eq + Hash> Distinct<R> {
     fn new(expected: usize) -> Self {
         Self { rows: Vec::with_capacity(expected), index: HashTable::with_capacity(expected) }
+    }
+
+    #[inline]
+    fn find(&self, row: &R) -> Option<u32> {
+        self.index.find(hash_of(row), |&other| self.rows[other as usize] == *row).copied()
     }
 
     #[inline]
@@ -109,38 +114,50 @@ pub(super) fn forget<M: Machine>(
     Ok((sorted.into_iter().map(|(row, _)| row).collect(), wires))
 }
 
+/// The rows of a join's operands that have equal keys.
+pub(super) struct Matching {
+    /// The right rows, by key.
+    groups: Lists,
+    /// For each left row, the group of its key, or `NONE`.
+    group_of: Vec<u32>,
+    pub pairs: usize,
+}
+
+impl Matching {
+    pub fn new<M: Machine>(machine: &M, [left, right]: [&[M::Row]; 2], limits: Limits<'_>) -> Result<Self> {
+        limits.budget.reserve((left.len() + right.len()) * (size_of::<M::Row>() + 32))?;
+        let mut keys = Distinct::new(right.len());
+        let key_of: Vec<u32> = right.iter().map(|row| keys.insert(machine.key(row))).collect();
+        let groups = Lists::grouped(keys.rows.len(), key_of.iter().copied().zip(0..));
+        let group_of: Vec<u32> = left.iter().map(|row| keys.find(&machine.key(row)).unwrap_or(NONE)).collect();
+        let pairs = group_of.iter().filter(|&&group| group != NONE).map(|&group| groups[group].len()).sum();
+        Ok(Self { groups, group_of, pairs })
+    }
+}
+
 /// Gives `consume` each batch of pairs, with the number of new rows so far.
 pub(super) fn join<M: Machine>(
     machine: &mut M,
     [left, right]: [&[M::Row]; 2],
+    matching: &Matching,
     limits: Limits<'_>,
     mut consume: impl FnMut(&[Pair], usize) -> Result<()>,
 ) -> Result<Vec<M::Row>> {
-    limits.budget.reserve((left.len() + right.len()) * (size_of::<M::Row>() + 24))?;
-    // The right rows of each key, as a linked list.
-    let mut first: crate::base::Map<M::Key, u32> = Default::default();
-    first.reserve(right.len());
-    let mut next = vec![NONE; right.len()];
-    for (index, row) in right.iter().enumerate().rev() {
-        next[index] = first.insert(machine.key(row), index as u32).unwrap_or(NONE);
+    if matching.pairs > BATCH.max(PAIRS_PER_ROW.saturating_mul(limits.most_rows)) {
+        return Err(limits.too_large());
     }
     let mut out = Distinct::new(left.len().max(right.len()));
-    let mut pairs = Vec::with_capacity(BATCH.min(2 * left.len()));
+    let mut pairs = Vec::with_capacity(BATCH.min(matching.pairs));
     let mut tried = 0;
-    for (index, row) in (0..).zip(left) {
-        let mut partner = first.get(&machine.key(row)).copied().unwrap_or(NONE);
-        while partner != NONE {
+    for ((index, row), &group) in (0..).zip(left).zip(&matching.group_of).filter(|&(_, &group)| group != NONE) {
+        for &partner in &matching.groups[group] {
             if let Some(joined) = machine.join(row, &right[partner as usize]) {
                 pairs.push(Pair { left: index, right: partner, to: out.insert(joined) });
             }
-            partner = next[partner as usize];
             tried += 1;
             if tried % BATCH == 0 {
                 machine.status()?;
                 limits.check(out.rows.len())?;
-                if tried / PAIRS_PER_ROW > limits.most_rows {
-                    return Err(limits.too_large());
-                }
                 consume(&pairs, out.rows.len())?;
                 pairs.clear();
             }
