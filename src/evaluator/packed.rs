@@ -119,6 +119,8 @@ pub(super) struct Update<B> {
     /// The bits of the slots below the new one, and how far the others move.
     staying: B,
     stride: usize,
+    /// Whether it can meet a demand of an old element, which makes rows equal that differed only in that.
+    pub may_merge: bool,
     gained: B,
     forbidden_if_any: Test<B>,
     gained_if_any: Vec<(Test<B>, B)>,
@@ -140,6 +142,7 @@ impl<B: Bits> Update<B> {
         let mut update = Self {
             staying: B::with(layout.length(), 0..layout.start(context.slot)),
             stride: layout.start(1),
+            may_merge: false,
             gained,
             forbidden_if_any: Test::new(layout),
             gained_if_any: Vec::new(),
@@ -158,6 +161,7 @@ impl<B: Bits> Update<B> {
             let conditions: SmallVec<[(usize, bool); 4]> =
                 others.map(|&(at, set, sign)| (layout.start(slots[at]) + set, sign)).collect();
             let gain = pattern.meets.map(|(demand, at)| layout.start(slots[at]) + layout.sets + demand);
+            update.may_merge |= pattern.meets.is_some_and(|(_, at)| slots[at] != context.slot);
             update.add(layout, &conditions, gain)?;
         }
         let always = update.gained.clone();

@@ -8,7 +8,7 @@ use super::automaton::{Automaton, State};
 use super::guards::Pattern;
 use super::packed::{Layout, Update};
 use super::semiring::Choice;
-use super::tables::{Machine, Schedule};
+use super::tables::{Machine, Schedule, Successors};
 use crate::base::{Budget, Map, Result};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,6 +42,10 @@ impl<'a, B: Bits> FormulaMachine<'a, B> {
         let set_bits = (0..layout.slots as u32).flat_map(|slot| layout.start(slot)..layout.start(slot) + layout.sets);
         Self { shared, automaton, trace: B::with(layout.length(), set_bits) }
     }
+
+    fn has_types(&self) -> bool {
+        self.automaton.initial() != Some(State::ACCEPTING)
+    }
 }
 
 impl<B: Bits> Machine for FormulaMachine<'_, B> {
@@ -52,32 +56,25 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         Some(Row { bits: B::zero(self.shared.layout.length()), state: self.automaton.initial()? })
     }
 
-    fn introduce(
-        &mut self,
-        context: u32,
-        rows: &[Row<B>],
-        mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
-    ) -> Result<()> {
+    fn introduce(&mut self, context: u32, rows: &[Row<B>], successors: &mut Successors<'_, Row<B>>) -> Result<()> {
         let Shared { schedule, layout, choices, universal, patterns, budget } = self.shared;
         for (turn, &choice) in choices.iter().enumerate() {
             budget.tick(turn)?;
             let Some(update) = Update::new(layout, universal, patterns, schedule.context(context), choice) else {
                 continue;
             };
-            for (index, row) in rows.iter().enumerate() {
-                if let Some(bits) = update.apply(&row.bits)
-                    && let Some(state) = self.automaton.after_introducing(row.state, context, choice)
-                {
-                    emit(index, Row { bits, state })?;
-                }
+            if self.has_types() {
+                successors.add_choice(rows, true, |row| {
+                    let bits = update.apply(&row.bits)?;
+                    Some(Row { bits, state: self.automaton.after_introducing(row.state, context, choice)? })
+                })?;
+                self.automaton.status()?;
+            } else {
+                successors
+                    .add_choice(rows, update.may_merge, |row| Some(Row { bits: update.apply(&row.bits)?, ..*row }))?;
             }
-            self.automaton.status()?;
         }
         Ok(())
-    }
-
-    fn introduces_distinct_rows(&self) -> bool {
-        self.shared.layout.demands == 0 && self.automaton.initial() == Some(State::ACCEPTING)
     }
 
     fn forget(
@@ -109,7 +106,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
     }
 
     fn compares_rows(&self) -> bool {
-        self.automaton.takes_shortcuts() && !self.introduces_distinct_rows()
+        self.automaton.takes_shortcuts() && (self.has_types() || self.shared.layout.demands > 0)
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 use crate::base::Result;
 use crate::evaluator::Bits;
 use crate::evaluator::semiring::Choice;
-use crate::evaluator::tables::{Machine, Schedule};
+use crate::evaluator::tables::{Machine, Schedule, Successors};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cqa) enum EdgeKind {
@@ -75,35 +75,33 @@ impl<B: Bits> Machine for NumberFalsify<'_, B> {
         Some(Row { kept: self.slots([]), settled: self.slots([]) })
     }
 
-    fn introduce(
-        &mut self,
-        context: u32,
-        rows: &[Row<B>],
-        mut emit: impl FnMut(usize, Row<B>) -> Result<()>,
-    ) -> Result<()> {
+    fn introduce(&mut self, context: u32, rows: &[Row<B>], successors: &mut Successors<'_, Row<B>>) -> Result<()> {
         let slot = self.schedule.context(context).slot;
         let (edges, own, below) = (self.new_edges(context), self.slots([slot]), self.slots(0..slot));
-        for (index, row) in rows.iter().enumerate() {
-            let (kept, settled) = (&row.kept.spread(&below, 1), &row.settled.spread(&below, 1));
-            let completes = |wanted| edges.larger.iter().any(|(kind, rest, _)| *kind == wanted && kept.covers(rest));
-            let is_excluded = kept.meets(&edges.rivals) || completes(EdgeKind::Conflict);
-            emit(
-                index,
-                Row { kept: kept.clone(), settled: if is_excluded { settled.or(&own) } else { settled.clone() } },
-            )?;
-            if is_excluded || kept.meets(&edges.partners) || completes(EdgeKind::Solution) {
-                continue;
+        let spread = |row: &Row<B>| (row.kept.spread(&below, 1), row.settled.spread(&below, 1));
+        let completes =
+            |kept: &B, wanted| edges.larger.iter().any(|(kind, rest, _)| *kind == wanted && kept.covers(rest));
+        let is_excluded = |kept: &B| kept.meets(&edges.rivals) || completes(kept, EdgeKind::Conflict);
+        let without_fact = |row: &Row<B>| {
+            let (kept, settled) = spread(row);
+            Some(Row { settled: if is_excluded(&kept) { settled.or(&own) } else { settled }, kept })
+        };
+        let with_fact = |row: &Row<B>| {
+            let (kept, settled) = spread(row);
+            if is_excluded(&kept) || kept.meets(&edges.partners) || completes(&kept, EdgeKind::Solution) {
+                return None;
             }
             let mut settled = settled.or(&own).or(&edges.rivals);
             for (_, rest, members) in edges.larger.iter().filter(|edge| edge.0 == EdgeKind::Conflict) {
-                let missing = rest.without(kept);
+                let missing = rest.without(&kept);
                 if members.contains(&missing) {
                     settled = settled.or(&missing);
                 }
             }
-            emit(index, Row { kept: kept.or(&own), settled })?;
-        }
-        Ok(())
+            Some(Row { kept: kept.or(&own), settled })
+        };
+        successors.add_choice(rows, false, without_fact)?;
+        successors.add_choice(rows, true, with_fact)
     }
 
     /// A fact that is neither kept nor excluded could be added, so the row is no repair.

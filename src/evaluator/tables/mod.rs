@@ -12,6 +12,7 @@ use std::hash::Hash;
 
 pub(crate) use driver::{Outcome, Run, Stats};
 pub(crate) use schedule::{Context, Schedule};
+pub(crate) use step::Successors;
 
 use super::semiring::Choice;
 use crate::base::Result;
@@ -25,18 +26,9 @@ pub(crate) trait Machine: Send + Sized {
     /// The row of the empty bag, unless nothing can be accepted.
     fn start(&mut self) -> Option<Self::Row>;
 
-    /// Gives `emit` the index of a row and its successor, for each row and each choice for the new element.
-    fn introduce(
-        &mut self,
-        context: u32,
-        rows: &[Self::Row],
-        emit: impl FnMut(usize, Self::Row) -> Result<()>,
-    ) -> Result<()>;
-
-    /// Whether introducing never takes two rows to the same one.
-    fn introduces_distinct_rows(&self) -> bool {
-        false
-    }
+    /// Adds each choice for the new element to `successors`.
+    fn introduce(&mut self, context: u32, rows: &[Self::Row], successors: &mut Successors<'_, Self::Row>)
+    -> Result<()>;
 
     /// Gives `emit` the index of each surviving row, its successor, and its choice for the element in the highest slot.
     fn forget(

@@ -11,6 +11,8 @@ use crate::evaluator::semiring::{Pair, Wire};
 
 /// Joins hand over their pairs in batches of this size, as there can be far more pairs than rows.
 const BATCH: usize = 1 << 14;
+/// An introduction looks at the limits once in so many rows.
+const CHECKED_ROWS: usize = 1024;
 /// A join may pair this many rows for each row that a table may have.
 const PAIRS_PER_ROW: usize = 64;
 
@@ -50,6 +52,12 @@ impl<R: Eq + Hash> Distinct<R> {
     }
 
     #[inline]
+    fn push(&mut self, row: R) -> u32 {
+        self.rows.push(row);
+        self.rows.len() as u32 - 1
+    }
+
+    #[inline(always)]
     fn insert(&mut self, row: R) -> u32 {
         let rows = &mut self.rows;
         match self.index.entry(
@@ -66,6 +74,43 @@ impl<R: Eq + Hash> Distinct<R> {
     }
 }
 
+/// Collects the rows that an introduction leads to.
+pub(crate) struct Successors<'a, R> {
+    out: Distinct<R>,
+    wires: Vec<Wire>,
+    limits: Limits<'a>,
+}
+
+impl<R: Eq + Hash> Successors<'_, R> {
+    /// Adds what one choice for the new element makes of each row. No other choice may lead
+    /// to the same rows. Unless it `may_merge` two rows into one, nothing is hashed.
+    #[inline]
+    pub fn add_choice(
+        &mut self,
+        rows: &[R],
+        may_merge: bool,
+        mut successor: impl FnMut(&R) -> Option<R>,
+    ) -> Result<()> {
+        let Self { out, wires, limits } = self;
+        if may_merge {
+            out.index.clear();
+            out.index.reserve(rows.len(), |_| unreachable!("the table is empty"));
+        }
+        for (start, batch) in (0..).step_by(CHECKED_ROWS).zip(rows.chunks(CHECKED_ROWS)) {
+            if wires.len() >= CHECKED_ROWS {
+                limits.check(out.rows.len())?;
+            }
+            for (from, row) in (start..).zip(batch) {
+                if let Some(row) = successor(row) {
+                    let to = if may_merge { out.insert(row) } else { out.push(row) };
+                    wires.push(Wire { from, to, choice: 0 });
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
 pub(super) fn introduce<M: Machine>(
     machine: &mut M,
     context: u32,
@@ -74,21 +119,10 @@ pub(super) fn introduce<M: Machine>(
 ) -> Result<(Vec<M::Row>, Vec<Wire>)> {
     let expected = 2 * rows.len();
     limits.budget.reserve(expected * (size_of::<M::Row>() + 24))?;
-    let is_distinct = machine.introduces_distinct_rows();
-    let mut out = Distinct::new(if is_distinct { 0 } else { expected });
-    out.rows.reserve(expected);
-    let mut wires = Vec::with_capacity(expected);
-    machine.introduce(context, rows, |from, row| {
-        let to = if is_distinct {
-            out.rows.push(row);
-            wires.len() as u32
-        } else {
-            out.insert(row)
-        };
-        wires.push(Wire { from: from as u32, to, choice: 0 });
-        if wires.len() % 1024 == 0 { limits.check(out.rows.len()) } else { Ok(()) }
-    })?;
-    Ok((out.rows, wires))
+    let out = Distinct { rows: Vec::with_capacity(expected), index: HashTable::new() };
+    let mut successors = Successors { out, wires: Vec::with_capacity(expected), limits };
+    machine.introduce(context, rows, &mut successors)?;
+    Ok((successors.out.rows, successors.wires))
 }
 
 /// The new rows come sorted, so that a table that recurs is recognised.
