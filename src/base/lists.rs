@@ -71,6 +71,11 @@ impl<T: Copy> Lists<T> {
         Self { bounds, items }
     }
 
+    pub fn mapped(mut self, change: impl Fn(T) -> T) -> Self {
+        self.items.iter_mut().for_each(|item| *item = change(*item));
+        self
+    }
+
     /// Sorts each list and drops its repeats.
     pub fn normalized(mut self) -> Self
     where

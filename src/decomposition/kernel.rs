@@ -25,12 +25,15 @@ pub(super) fn reduce(graph: &Graph, budget: &Budget) -> Result<Kernel> {
     let mut state = Eliminator::new(graph);
     let mut lower = 0;
     let mut has_contracted = false;
-    // Leaves first: a tree is then gone before any costlier test is made.
-    let mut most = 1;
+    let least_degree = |state: &Eliminator<'_>| state.present().map(|vertex| state.degree(vertex)).min().unwrap_or(0);
     loop {
-        lower = apply_rules(&mut state, lower, most, budget)?;
-        most = LARGEST_TESTED_DEGREE;
-        let mut bound = state.present().map(|vertex| state.degree(vertex)).min().unwrap_or(0);
+        // Low degrees first: most of a narrow graph is then gone before any costlier test is made.
+        lower = apply_rules(&mut state, lower, lower.clamp(1, LARGEST_TESTED_DEGREE), budget)?;
+        let mut bound = least_degree(&state);
+        if bound <= lower {
+            lower = apply_rules(&mut state, lower, LARGEST_TESTED_DEGREE, budget)?;
+            bound = least_degree(&state);
+        }
         if bound <= lower && state.remaining() > 0 && !std::mem::replace(&mut has_contracted, true) {
             bound = contraction_bound(&state.rest().0, budget)?;
         }

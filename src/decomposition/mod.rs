@@ -6,6 +6,7 @@ mod eliminator;
 mod greedy;
 mod improve;
 mod kernel;
+mod locality;
 mod nice;
 mod pace;
 mod search;

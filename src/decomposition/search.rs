@@ -9,7 +9,7 @@ use super::bitgraph::CAPACITY;
 use super::greedy::{self, Greed};
 use super::improve::Improver;
 use super::tree::rows;
-use super::{kernel, sweep};
+use super::{kernel, locality, sweep};
 use crate::base::{Budget, Lists, Phase, Result, hash_of};
 use crate::structure::Graph;
 
@@ -55,6 +55,16 @@ pub(crate) fn decompose(graph: &Graph, effort: Effort, budget: &Budget) -> Resul
     budget.enter(Phase::Decomposing);
     budget.reserve(64 * graph.len() + 8 * graph.edge_count())?;
     let start = Instant::now();
+    if !locality::is_scattered(graph) {
+        return decompose_as_numbered(graph, effort, start, budget);
+    }
+    let (renumbered, originals) = locality::renumbered(graph);
+    let mut found = decompose_as_numbered(&renumbered, effort, start, budget)?;
+    found.tree.bags = found.tree.bags.mapped(|vertex| originals[vertex as usize]).normalized();
+    Ok(found)
+}
+
+fn decompose_as_numbered(graph: &Graph, effort: Effort, start: Instant, budget: &Budget) -> Result<Found> {
     let kernel = kernel::reduce(graph, budget)?;
     let search = Search { graph: &kernel.graph, components: kernel.graph.components(), lower: kernel.lower, budget };
     let rest = match effort {

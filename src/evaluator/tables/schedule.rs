@@ -4,12 +4,11 @@
 //! from the one that is forgotten last. So like bags are numbered alike, an
 //! introduction moves the higher slots up by one, and the highest is forgotten.
 
+use std::iter::once;
+
 use crate::base::{Budget, Error, Interner, Lists, Result};
 use crate::decomposition::{Nice, Operation};
 use crate::structure::Relation;
-
-/// In a bag up to this size, scanning finds an element sooner than looking up its rank does.
-const LONGEST_SCANNED: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -47,34 +46,47 @@ impl<'a> Context<'a> {
 }
 
 /// Finds the tuples that an element completes without scanning all tuples of a hub.
+///
+/// It names elements by their ranks, which lie close together within a subtree, so its memory is read nearly in order.
 struct TupleIndex {
-    containing: Lists<(u32, u32)>,
-    /// Each tuple under its element that is forgotten first. Those lie within
-    /// one bag, so no element has many.
-    owned: Lists<(u32, u32)>,
+    /// A relation, then the ranks of a tuple; in the order of their owners.
+    tuples: Lists,
+    containing: Lists,
+    /// Where each element's own tuples start: those of which it is forgotten first.
+    /// They lie within one bag, so no element has many.
+    first_owned: Vec<u32>,
 }
 
 impl TupleIndex {
     fn new(nice: &Nice, relations: &[&Relation]) -> Self {
         let size = nice.rank_of.len();
-        let tuples = (0..).zip(relations).flat_map(|(relation, tuples)| {
-            (0..).zip(tuples.tuples()).map(move |(index, tuple)| ((relation, index), tuple))
+        let rank_of = |&element: &u32| nice.rank_of[element as usize];
+        let owners = (0..).zip(relations).flat_map(|(relation, tuples)| {
+            let owner =
+                move |(index, tuple): (u32, &[u32])| Some((tuple.iter().map(rank_of).max()?, (relation, index)));
+            (0..).zip(tuples.tuples()).filter_map(owner)
         });
-        let owners = tuples.clone().filter_map(|(id, tuple)| {
-            Some((*tuple.iter().max_by_key(|&&element| nice.rank_of[element as usize])?, id))
-        });
-        let members = tuples.flat_map(|(id, tuple)| tuple.iter().map(move |&element| (element, id)));
-        Self { containing: Lists::grouped(size, members), owned: Lists::grouped(size, owners) }
+        let (mut tuples, mut first_owned) = (Lists::default(), vec![0]);
+        for owned in Lists::<(u32, u32)>::grouped(size, owners).iter() {
+            for &(relation, index) in owned {
+                tuples
+                    .push(once(relation).chain(relations[relation as usize].tuple(index as usize).iter().map(rank_of)));
+            }
+            first_owned.push(tuples.len() as u32);
+        }
+        let members = tuples.indexed().flat_map(|(id, tuple)| tuple[1..].iter().map(move |&member| (member, id)));
+        Self { containing: Lists::grouped(size, members), tuples, first_owned }
     }
 
-    /// Visits a superset of the tuples within `bag` that hold `element`.
-    fn visit_candidates(&self, element: u32, bag: &[u32], visit: impl FnMut(&(u32, u32))) {
-        let own = &self.containing[element];
-        let of_bag = bag.iter().map(|&member| &self.owned[member]);
-        if own.len() <= bag.len().max(16) || own.len() <= of_bag.clone().map(<[_]>::len).sum() {
-            own.iter().for_each(visit);
+    /// Visits a superset of the tuples within a bag that hold the first of `higher`, the bag from that element up.
+    fn visit_candidates(&self, higher: &[u32], mut visit: impl FnMut(&[u32])) {
+        let own = &self.containing[higher[0]];
+        let owned =
+            higher.iter().map(|&member| self.first_owned[member as usize]..self.first_owned[member as usize + 1]);
+        if own.len() <= higher.len() || own.len() <= owned.clone().map(|ids| ids.len()).sum() {
+            own.iter().for_each(|&id| visit(&self.tuples[id]));
         } else {
-            of_bag.flatten().for_each(visit);
+            owned.flatten().map(|id| &self.tuples[id]).filter(|tuple| tuple[1..].contains(&higher[0])).for_each(visit);
         }
     }
 }
@@ -87,14 +99,13 @@ impl Schedule {
             return Err(Error::limit("the structure has more than 4,000,000,000 tuples"));
         }
         budget.note_bag(nice.slots);
-        budget.reserve(24 * tuple_count + 12 * nice.operations.len())?;
+        budget.reserve(40 * tuple_count + 12 * nice.operations.len())?;
         let index = TupleIndex::new(nice, relations);
         let (mut contexts, mut atoms) = (Interner::default(), Interner::default());
         let mut steps = Vec::with_capacity(nice.operations.len());
-        // The bags of the stack, each as its elements in the order of their slots, and where each starts.
+        // The bags of the stack, each as the ranks of its elements in order, and where each starts.
         let (mut stack, mut starts) = (Vec::new(), Vec::new());
         let (mut context, mut atom) = (Vec::new(), Vec::new());
-        let rank_of = |element: u32| nice.rank_of[element as usize];
         for (turn, &operation) in nice.operations.iter().enumerate() {
             budget.tick(turn * (1 + nice.slots / 64 * 2))?;
             let top = starts.last().copied().unwrap_or(0);
@@ -113,23 +124,17 @@ impl Schedule {
                     Step::Forget { slot: (stack.len() - top) as u32, element }
                 }
                 Operation::Introduce(element) => {
-                    let slot = stack[top..].partition_point(|&member| rank_of(member) < rank_of(element));
-                    stack.insert(top + slot, element);
+                    let rank = nice.rank_of[element as usize];
+                    let slot = stack[top..].partition_point(|&member| member < rank);
+                    stack.insert(top + slot, rank);
                     let bag = &stack[top..];
-                    let slot_of = |&member: &u32| match bag.len() {
-                        0..=LONGEST_SCANNED => bag.iter().position(|&other| other == member),
-                        _ => bag.binary_search_by_key(&rank_of(member), |&other| rank_of(other)).ok(),
-                    };
                     context.clear();
-                    index.visit_candidates(element, bag, |&(relation, index)| {
-                        let tuple = relations[relation as usize].tuple(index as usize);
-                        if tuple.contains(&element) {
-                            atom.clear();
-                            atom.push(relation);
-                            atom.extend(tuple.iter().map_while(slot_of).map(|slot| slot as u32));
-                            if atom.len() > tuple.len() {
-                                context.push(atoms.intern(&atom));
-                            }
+                    index.visit_candidates(&bag[slot..], |tuple| {
+                        atom.clear();
+                        atom.push(tuple[0]);
+                        atom.extend(tuple[1..].iter().map_while(|rank| Some(bag.binary_search(rank).ok()? as u32)));
+                        if atom.len() == tuple.len() {
+                            context.push(atoms.intern(&atom));
                         }
                     });
                     context.sort_unstable();
