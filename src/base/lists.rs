@@ -56,16 +56,26 @@ impl<T: Copy> Lists<T> {
     where
         T: Default,
     {
+        Self::grouped_runs(count, pairs.map(|(key, item)| (key, [item])))
+    }
+
+    /// Like `grouped`, with several items to a key at a time.
+    pub fn grouped_runs<R: IntoIterator<Item = T>>(count: usize, runs: impl Iterator<Item = (u32, R)> + Clone) -> Self
+    where
+        T: Default,
+    {
         let mut bounds = vec![0; count + 2];
-        pairs.clone().for_each(|(key, _)| bounds[key as usize + 2] += 1);
+        runs.clone().for_each(|(key, run)| bounds[key as usize + 2] += run.into_iter().count());
         for index in 2..bounds.len() {
             bounds[index] += bounds[index - 1];
         }
         let mut items = vec![T::default(); bounds[count + 1]];
-        pairs.for_each(|(key, item)| {
+        runs.for_each(|(key, run)| {
             let next = &mut bounds[key as usize + 1];
-            items[*next] = item;
-            *next += 1;
+            for item in run {
+                items[*next] = item;
+                *next += 1;
+            }
         });
         bounds.pop();
         Self { bounds, items }

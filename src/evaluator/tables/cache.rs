@@ -28,6 +28,11 @@ pub(super) struct Shape<R> {
 pub(super) enum Action {
     Introduce(u32),
     Forget(u32),
+    /// An introduction, and the forgetting that follows it.
+    Exchange {
+        context: u32,
+        slot: u32,
+    },
     Join(u64),
 }
 
@@ -35,7 +40,7 @@ pub(super) struct Transition<R> {
     pub result: Shape<R>,
     pub wires: Vec<Wire>,
     pub pairs: Vec<Pair>,
-    /// The pairs of rows that a join had to try.
+    /// The pairs of rows that a join had to try, or the rows that an element was forgotten from.
     pub tried: usize,
 }
 

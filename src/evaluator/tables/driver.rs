@@ -163,23 +163,26 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     /// False if a table came out empty, which no later step can undo.
     fn run(&mut self, range: Range<usize>) -> Result<bool> {
         let (mut touched, mut unreported) = (0, 0);
-        for &step in &self.schedule.steps[range] {
+        let mut steps = self.schedule.steps[range].iter();
+        while let Some(&step) = steps.next() {
             let table = match step {
                 Step::Leaf => {
                     let rows = self.machine.start().into_iter().collect();
                     Table { shape: self.cache.recognise(rows), column: self.semiring.one() }
                 }
-                Step::Introduce { context } => self.advance(Action::Introduce(context), NONE)?,
+                Step::Introduce { context } => match *steps.as_slice() {
+                    [Step::Forget { slot, element }, ..] if self.run.replays_tables => {
+                        steps.next();
+                        unreported += 1;
+                        self.advance(Action::Exchange { context, slot }, element)?
+                    }
+                    _ => self.advance(Action::Introduce(context), NONE)?,
+                },
                 Step::Forget { slot, element } => self.advance(Action::Forget(slot), element)?,
                 Step::Join => self.join()?,
             };
             let rows = table.shape.rows.len();
-            self.stats.steps += 1;
-            self.stats.rows += rows as u64;
-            if rows > self.stats.largest_table {
-                self.stats.largest_table = rows;
-                self.limits().check(rows)?;
-            }
+            self.note_table(rows)?;
             if rows == 0 {
                 return Ok(false);
             }
@@ -198,33 +201,57 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
         Ok(true)
     }
 
+    fn note_table(&mut self, rows: usize) -> Result<()> {
+        self.stats.steps += 1;
+        self.stats.rows += rows as u64;
+        if rows > self.stats.largest_table {
+            self.stats.largest_table = rows;
+            self.limits().check(rows)?;
+        }
+        Ok(())
+    }
+
     fn advance(&mut self, action: Action, element: u32) -> Result<Table<M::Row, S::Column>> {
         let (input, limits) = (self.pop(), self.limits());
-        if self.run.records_sizes && element != NONE {
-            self.stats.rows_by_element.push((element, input.shape.rows.len()));
-        }
-        let mut carry = |transition: &Transition<M::Row>| {
+        let carry = |semiring: &mut S, transition: &Transition<M::Row>| {
             let rows = transition.result.rows.len();
             limits.budget.reserve(rows * S::bytes_per_row(&input.column))?;
-            Ok(self.semiring.carry(&input.column, &transition.wires, rows, element))
+            Ok((semiring.carry(&input.column, &transition.wires, rows, element), transition.tried))
         };
-        if let Some(known) = self.cache.get(input.shape.id, action) {
-            return Ok(Table { shape: known.result.clone(), column: carry(known)? });
+        let ((column, rows_before), shape) = if let Some(known) = self.cache.get(input.shape.id, action) {
+            (carry(&mut self.semiring, known)?, known.result.clone())
+        } else {
+            let transition = self.transition(action, &input.shape.rows)?;
+            (carry(&mut self.semiring, &transition)?, self.cache.record(input.shape.id, action, transition))
+        };
+        if matches!(action, Action::Exchange { .. }) {
+            self.note_table(rows_before)?;
         }
-        let (result, wires) = match action {
+        if self.run.records_sizes && element != NONE {
+            self.stats.rows_by_element.push((element, rows_before));
+        }
+        Ok(Table { shape, column })
+    }
+
+    fn transition(&mut self, action: Action, rows: &[M::Row]) -> Result<Transition<M::Row>> {
+        let (limits, machine) = (self.limits(), &mut self.machine);
+        let (result, wires, tried) = match action {
             Action::Introduce(context) => {
-                let (rows, wires) = step::introduce(&mut self.machine, context, &input.shape.rows, limits)?;
-                (Shape { rows: Arc::new(rows), id: None }, wires)
+                let (next, wires) = step::introduce(machine, context, rows, limits)?;
+                (Shape { rows: Arc::new(next), id: None }, wires, 0)
             }
             Action::Forget(slot) => {
-                let (rows, wires) = step::forget(&mut self.machine, slot, &input.shape.rows, limits)?;
-                (self.cache.recognise(rows), wires)
+                let (next, wires) = step::forget(machine, slot, rows, limits)?;
+                (self.cache.recognise(next), wires, rows.len())
+            }
+            Action::Exchange { context, slot } => {
+                let (between, first) = step::introduce(machine, context, rows, limits)?;
+                let (next, second) = step::forget(machine, slot, &between, limits)?;
+                (self.cache.recognise(next), step::in_series(first, between.len(), &second), between.len())
             }
             Action::Join(_) => unreachable!("a join has two operands"),
         };
-        self.machine.status()?;
-        let transition = Transition { result, wires, pairs: Vec::new(), tried: 0 };
-        Ok(Table { column: carry(&transition)?, shape: self.cache.record(input.shape.id, action, transition) })
+        Ok(Transition { result, wires, pairs: Vec::new(), tried })
     }
 
     /// Drops the dominated rows, and tells whether there were any.

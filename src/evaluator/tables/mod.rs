@@ -30,7 +30,7 @@ pub(crate) trait Machine: Send + Sized {
     fn introduce(&mut self, context: u32, rows: &[Self::Row], successors: &mut Successors<'_, Self::Row>)
     -> Result<()>;
 
-    /// Gives `emit` the index of each surviving row, its successor, and its choice for the element in the highest slot.
+    /// Gives `emit` the index of each surviving row, its one successor, and its choice for the element in the highest slot.
     fn forget(
         &mut self,
         slot: u32,

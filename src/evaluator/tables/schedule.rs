@@ -6,7 +6,7 @@
 
 use std::iter::once;
 
-use crate::base::{Budget, Error, Interner, Lists, Result};
+use crate::base::{Budget, Interner, Lists, Result};
 use crate::decomposition::{Nice, Operation};
 use crate::structure::Relation;
 
@@ -48,56 +48,59 @@ impl<'a> Context<'a> {
 /// Finds the tuples that an element completes without scanning all tuples of a hub.
 ///
 /// It names elements by their ranks, which lie close together within a subtree, so its memory is read nearly in order.
-struct TupleIndex {
-    /// A relation, then the ranks of a tuple; in the order of their owners.
-    tuples: Lists,
-    containing: Lists,
-    /// Where each element's own tuples start: those of which it is forgotten first.
+struct TupleIndex<'a> {
+    relations: &'a [&'a Relation],
+    /// For each element, the tuples of which it is forgotten first: a relation, then ranks.
     /// They lie within one bag, so no element has many.
-    first_owned: Vec<u32>,
+    owned: Lists,
+    /// For each element, where its tuples start among the items of `owned`.
+    containing: Lists<usize>,
 }
 
-impl TupleIndex {
-    fn new(nice: &Nice, relations: &[&Relation]) -> Self {
+impl<'a> TupleIndex<'a> {
+    fn new(nice: &Nice, relations: &'a [&'a Relation]) -> Self {
         let size = nice.rank_of.len();
         let rank_of = |&element: &u32| nice.rank_of[element as usize];
-        let owners = (0..).zip(relations).flat_map(|(relation, tuples)| {
-            let owner =
-                move |(index, tuple): (u32, &[u32])| Some((tuple.iter().map(rank_of).max()?, (relation, index)));
-            (0..).zip(tuples.tuples()).filter_map(owner)
+        let records = (0..).zip(relations).flat_map(|(relation, tuples)| {
+            let ranks = tuples.tuples().map(|tuple| tuple.iter().map(rank_of));
+            ranks.filter_map(move |ranks| Some((ranks.clone().max()?, once(relation).chain(ranks))))
         });
-        let (mut tuples, mut first_owned) = (Lists::default(), vec![0]);
-        for owned in Lists::<(u32, u32)>::grouped(size, owners).iter() {
-            for &(relation, index) in owned {
-                tuples
-                    .push(once(relation).chain(relations[relation as usize].tuple(index as usize).iter().map(rank_of)));
-            }
-            first_owned.push(tuples.len() as u32);
-        }
-        let members = tuples.indexed().flat_map(|(id, tuple)| tuple[1..].iter().map(move |&member| (member, id)));
-        Self { containing: Lists::grouped(size, members), tuples, first_owned }
+        let owned = Lists::grouped_runs(size, records);
+        let members = split_records(owned.items(), relations)
+            .flat_map(|(start, record)| record[1..].iter().map(move |&member| (member, start)));
+        Self { relations, containing: Lists::grouped(size, members), owned }
     }
 
     /// Visits a superset of the tuples within a bag that hold the first of `higher`, the bag from that element up.
     fn visit_candidates(&self, higher: &[u32], mut visit: impl FnMut(&[u32])) {
-        let own = &self.containing[higher[0]];
-        let owned =
-            higher.iter().map(|&member| self.first_owned[member as usize]..self.first_owned[member as usize + 1]);
-        if own.len() <= higher.len() || own.len() <= owned.clone().map(|ids| ids.len()).sum() {
-            own.iter().for_each(|&id| visit(&self.tuples[id]));
+        let (own, owned) = (&self.containing[higher[0]], higher.iter().map(|&member| &self.owned[member]));
+        if own.len() <= higher.len() || 3 * own.len() <= owned.clone().map(<[u32]>::len).sum() {
+            own.iter().for_each(|&start| visit(first_record(&self.owned.items()[start..], self.relations)));
         } else {
-            owned.flatten().map(|id| &self.tuples[id]).filter(|tuple| tuple[1..].contains(&higher[0])).for_each(visit);
+            let records = owned.flat_map(|items| split_records(items, self.relations)).map(|(_, record)| record);
+            records.filter(|record| record[1..].contains(&higher[0])).for_each(visit);
         }
     }
+}
+
+fn first_record<'a>(items: &'a [u32], relations: &[&Relation]) -> &'a [u32] {
+    &items[..=relations[items[0] as usize].arity()]
+}
+
+/// Each tuple of `items`, with where it starts.
+fn split_records<'a>(items: &'a [u32], relations: &[&Relation]) -> impl Iterator<Item = (usize, &'a [u32])> + Clone {
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let record = (next < items.len()).then(|| first_record(&items[next..], relations))?;
+        next += record.len();
+        Some((next - record.len(), record))
+    })
 }
 
 impl Schedule {
     /// Every tuple of `relations` must lie within some bag.
     pub fn new(nice: &Nice, relations: &[&Relation], budget: &Budget) -> Result<Self> {
         let tuple_count: usize = relations.iter().map(|relation| relation.len()).sum();
-        if tuple_count > u32::MAX as usize {
-            return Err(Error::limit("the structure has more than 4,000,000,000 tuples"));
-        }
         budget.note_bag(nice.slots);
         budget.reserve(40 * tuple_count + 12 * nice.operations.len())?;
         let index = TupleIndex::new(nice, relations);

@@ -122,6 +122,7 @@ pub(super) fn introduce<M: Machine>(
     let out = Distinct { rows: Vec::with_capacity(expected), index: HashTable::new() };
     let mut successors = Successors { out, wires: Vec::with_capacity(expected), limits };
     machine.introduce(context, rows, &mut successors)?;
+    machine.status()?;
     Ok((successors.out.rows, successors.wires))
 }
 
@@ -146,6 +147,21 @@ pub(super) fn forget<M: Machine>(
     (0..).zip(&sorted).for_each(|(new, &(_, old))| position[old as usize] = new);
     wires.iter_mut().for_each(|wire| wire.to = position[wire.to as usize]);
     Ok((sorted.into_iter().map(|(row, _)| row).collect(), wires))
+}
+
+/// The wires of an introduction that makes so many rows, continued by those of a forgetting.
+pub(super) fn in_series(mut introducing: Vec<Wire>, rows_between: usize, forgetting: &[Wire]) -> Vec<Wire> {
+    let mut onward = vec![(NONE, 0); rows_between];
+    forgetting.iter().for_each(|wire| onward[wire.from as usize] = (wire.to, wire.choice));
+    let mut kept = 0;
+    for index in 0..introducing.len() {
+        let Wire { from, to, .. } = introducing[index];
+        let (to, choice) = onward[to as usize];
+        introducing[kept] = Wire { from, to, choice };
+        kept += usize::from(to != NONE);
+    }
+    introducing.truncate(kept);
+    introducing
 }
 
 /// The rows of a join's operands that have equal keys.
