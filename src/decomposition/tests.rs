@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use proptest::prelude::any;
 use rand::Rng;
+use rand::seq::SliceRandom;
 
 use super::improve::Improver;
 use super::validate::validate;
-use super::{Effort, Nice, Operation, TreeDecomposition, decompose, kernel, read_td, write_td};
+use super::{Effort, Nice, Operation, TreeDecomposition, decompose, kernel, locality, read_td, write_td};
 use crate::base::{Budget, Lists};
 use crate::structure::Graph;
 use crate::syntax::Source;
@@ -75,6 +76,14 @@ seeded! {
         assert!(improver.tree().bags.longest() <= improver.largest_bag() && improver.largest_bag() <= first.bags.longest());
     }
 
+    fn renumbering_keeps_every_edge(seed in any::<u64>()) {
+        let graph = random_graph(&mut random(seed), 60);
+        let (renumbered, originals) = locality::renumbered(&graph);
+        assert_eq!(originals.iter().copied().collect::<BTreeSet<_>>(), graph.vertices().collect());
+        assert_eq!(renumbered.edge_count(), graph.edge_count());
+        assert!(renumbered.edges().all(|(a, b)| graph.has_edge(originals[a as usize], originals[b as usize])));
+    }
+
     fn the_validator_agrees_with_the_definition(seed in any::<u64>()) {
         let random = &mut random(seed);
         let graph = random_graph(random, 9);
@@ -125,4 +134,16 @@ fn grids_stars_and_cliques_get_their_treewidth() {
         validate(&graph, &found.tree).unwrap();
         assert_eq!(found.tree.width(), width);
     }
+}
+
+#[test]
+fn a_large_scattered_graph_keeps_its_treewidth() {
+    let mut names: Vec<u32> = (0..80_000).collect();
+    names.shuffle(&mut random(1));
+    let edges: Vec<[u32; 2]> = names.windows(4).flat_map(|run| [1, 2, 3].map(|at| [run[0], run[at]])).collect();
+    let graph = graph_of(names.len(), &edges);
+    assert!(locality::is_scattered(&graph));
+    let found = decompose(&graph, Effort::thorough(3.0), &Budget::default()).unwrap();
+    validate(&graph, &found.tree).unwrap();
+    assert_eq!((found.lower, found.tree.width()), (3, 3));
 }

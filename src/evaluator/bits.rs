@@ -185,3 +185,28 @@ macro_rules! with_bits {
 }
 
 pub(crate) use with_bits;
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::any;
+    use rand::Rng;
+
+    use super::Bits;
+    use crate::testing::{random, seeded};
+
+    seeded! {
+        cases = 1000;
+
+        fn every_width_spreads_like_a_list_of_indices(seed in any::<u64>()) {
+            let random = &mut random(seed);
+            let length = random.random_range(2..300);
+            let distance = random.random_range(0..length.min(64));
+            let staying = random.random_range(0..=length - distance);
+            let ones: Vec<usize> = (0..length - distance).filter(|_| random.random()).collect();
+            let moved = ones.iter().map(|&one| if one < staying { one } else { one + distance });
+            assert!(with_bits!(length, B => {
+                B::with(length, ones.clone()).spread(&B::with(length, 0..staying), distance) == B::with(length, moved)
+            }));
+        }
+    }
+}

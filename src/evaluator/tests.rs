@@ -23,6 +23,11 @@ fn masks(values: &Values) -> Vec<u32> {
     values.iter().map(|value| value.2.iter().map(|element| 1 << element).sum()).collect()
 }
 
+/// Tables within reach of brute force are too small to be thinned otherwise.
+fn thin_before_every_join(task: &mut Task<'_>) {
+    (task.run.thinning.least_rows, task.run.thinning.least_pairs_per_row) = (0, 0);
+}
+
 /// Calls `test` with a task for each mode, and the solutions by brute force.
 fn in_every_mode(seed: u64, test: impl Fn(&mut Task<'_>, &[Vec<u32>], &Question, &World)) {
     let random = &mut random(seed);
@@ -32,7 +37,11 @@ fn in_every_mode(seed: u64, test: impl Fn(&mut Task<'_>, &[Vec<u32>], &Question,
     let (solutions, graph) = (question.solutions(&world), structure.gaifman_graph(&budget).unwrap());
     for mode in MODES {
         for tree in [None, Some(random_decomposition(&graph, random))] {
-            test(&mut Task::new(&structure, &formula, tree, mode, &budget), &solutions, &question, &world);
+            let mut task = Task::new(&structure, &formula, tree, mode, &budget);
+            if random.random_bool(0.7) {
+                thin_before_every_join(&mut task);
+            }
+            test(&mut task, &solutions, &question, &world);
         }
     }
 }
@@ -69,7 +78,7 @@ seeded! {
             let terms: Vec<(String, i64)> = question.free.iter().map(|name| (name.to_string(), random.random_range(-2..4))).collect();
             let weigh = |mask: u32| (0..world.size).filter(|element| mask >> element & 1 == 1).map(|element| weights[element]).sum::<i64>();
             let value = |solution: &Vec<u32>| solution.iter().zip(&terms).map(|(&mask, term)| term.1 * weigh(mask)).sum::<i64>();
-            let goal = Goal { terms: terms.clone(), weights: (0..).zip(&weights).map(|(element, &weight)| (format!("e{element}"), weight)).collect() };
+            let goal = Goal { terms: terms.clone(), weights: named(&weights) };
             for (maximises, best) in [(false, solutions.iter().map(value).min()), (true, solutions.iter().map(value).max())] {
                 let found = task.optimise(&goal, maximises, !maximises).unwrap();
                 assert_eq!(found.as_ref().map(|found| found.0), best);
@@ -84,6 +93,60 @@ seeded! {
                 assert_eq!(sizes.get(size).cloned().unwrap_or_default(), expected.into());
             }
         });
+    }
+}
+
+seeded! {
+    cases = 400;
+
+    fn thinned_joins_keep_the_optimum(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let (world, question, budget) = (World::of_size(random, 7), Question::covering(random), Budget::default());
+        let (structure, formula) = (world.structure(), Formula::parse(&question.text()).unwrap());
+        println!("{}\n{structure}", question.text());
+        let weights: Vec<i64> = (0..world.size).map(|_| random.random_range(-2..6)).collect();
+        let weigh = |mask: u32| (0..world.size).filter(|element| mask >> element & 1 == 1).map(|element| weights[element]).sum::<i64>();
+        let goal = Goal { terms: Vec::new(), weights: named(&weights) };
+        let (solutions, graph) = (question.solutions(&world), structure.gaifman_graph(&budget).unwrap());
+        for mode in [MODES[0], MODES[2]] {
+            let mut task = Task::new(&structure, &formula, Some(with_joins(&random_decomposition(&graph, random))), mode, &budget);
+            thin_before_every_join(&mut task);
+            let found = task.optimise(&goal, false, true).unwrap();
+            assert_eq!(found.as_ref().map(|found| found.0), solutions.iter().map(|solution| weigh(solution[0])).min());
+            if let Some((optimum, values)) = found {
+                let witness = masks(&values.unwrap());
+                assert!(solutions.contains(&witness) && weigh(witness[0]) == optimum);
+            }
+        }
+    }
+}
+
+seeded! {
+    cases = 60;
+
+    /// Types are compacted in bags of up to 31 slots.
+    fn first_order_counts_hold_on_both_sides_of_the_widest_compacted_bag(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let size = random.random_range(31..=32);
+        let (world, question, budget) = (World::of_size(random, size), Question::first_order(random), Budget::default());
+        let (structure, formula) = (world.structure(), Formula::parse(&question.text()).unwrap());
+        println!("{}\n{structure}", question.text());
+        let whole = TreeDecomposition { bags: std::iter::once(0..size as u32).collect(), parent: vec![NONE] };
+        let count = Task::new(&structure, &formula, Some(with_joins(&whole)), MODES[0], &budget).count().unwrap();
+        assert_eq!(count, question.solutions(&world).len().into());
+    }
+}
+
+fn named(weights: &[i64]) -> Vec<(String, i64)> {
+    (0..).zip(weights).map(|(element, &weight)| (format!("e{element}"), weight)).collect()
+}
+
+/// Hangs two copies below each bag, so that every bag has a join.
+fn with_joins(tree: &TreeDecomposition) -> TreeDecomposition {
+    let originals = (0..tree.len() as u32).cycle().take(2 * tree.len());
+    TreeDecomposition {
+        bags: tree.bags.iter().cycle().take(3 * tree.len()).map(<[u32]>::to_vec).collect(),
+        parent: tree.parent.iter().copied().chain(originals).collect(),
     }
 }
 

@@ -26,6 +26,11 @@ pub(crate) struct World {
 impl World {
     pub fn new(random: &mut Random, largest: usize) -> Self {
         let size = random.random_range(0..=largest).max(random.random_range(0..=largest));
+        Self::of_size(random, size)
+    }
+
+    /// Of at most 32 elements, as sets are masks.
+    pub fn of_size(random: &mut Random, size: usize) -> Self {
         let mut facts = BTreeSet::new();
         for (name, arity) in RELATIONS.into_iter().filter(|&(_, arity)| size > 0 || arity == 0) {
             let is_symmetric = name == "E" && random.random_bool(0.6);
@@ -318,6 +323,23 @@ impl Question {
                 Self { body: anything(random, &free, depth, 2 - among(&free, &SETS).len() as u32 / 2), free }
             }
         }
+    }
+
+    /// About a set, with no set quantifier, so that brute force reaches larger worlds.
+    pub fn covering(random: &mut Random) -> Self {
+        let part = |random: &mut Random| match random.random_range(0..4) {
+            0 => conjunctive(random, &["X"]),
+            1 => anything(random, &["X"], 4, 0),
+            _ => guarded(random, &["X"]),
+        };
+        Self { body: binary(part(random), pick(random, &["&", "&", "|"]), part(random)), free: vec!["X"] }
+    }
+
+    /// With no set at all.
+    pub fn first_order(random: &mut Random) -> Self {
+        let matrix = quantifier_free(random, &ELEMENTS[..3], 2);
+        let bind = |body, variable| quantified(pick(random, &["exists", "forall"]), &[variable], body);
+        Self { body: ["z", "y"].into_iter().fold(matrix, bind), free: vec!["x"] }
     }
 
     pub fn text(&self) -> String {

@@ -37,7 +37,7 @@ pub(crate) fn random_decomposition(graph: &Graph, random: &mut Random) -> TreeDe
 
 /// Property tests that try the same cases in every run. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` try others.
 macro_rules! seeded {
-    (cases = $cases:expr; $(fn $name:ident($($argument:ident in $strategy:expr),*) $body:block)*) => {
+    (cases = $cases:expr; $($(#[$note:meta])* fn $name:ident($($argument:ident in $strategy:expr),*) $body:block)*) => {
         proptest::proptest! {
             #![proptest_config(proptest::test_runner::Config {
                 cases: $cases,
@@ -45,7 +45,7 @@ macro_rules! seeded {
                 failure_persistence: None,
                 ..Default::default()
             })]
-            $(#[test] fn $name($($argument in $strategy),*) $body)*
+            $($(#[$note])* #[test] fn $name($($argument in $strategy),*) $body)*
         }
     };
 }

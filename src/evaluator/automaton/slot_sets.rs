@@ -130,3 +130,39 @@ impl SlotSets {
         (crate::base::hash_of(slots), Named::place(slots[slots.len() - 1]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::any;
+    use rand::Rng;
+
+    use super::{SlotSets, shifted};
+    use crate::testing::{random, seeded};
+
+    seeded! {
+        cases = 300;
+
+        fn sets_follow_their_lists_into_and_out_of_one_word(seed in any::<u64>()) {
+            let random = &mut random(seed);
+            let (mut sets, mut set, mut list, mut bag) = (SlotSets::default(), SlotSets::EMPTY, Vec::new(), 0);
+            for turn in 0..160 {
+                if bag == 0 || random.random_bool(if turn < 80 { 0.8 } else { 0.2 }) {
+                    bag += 1;
+                    let slot = random.random_range(0..bag);
+                    set = sets.shifted(set, slot);
+                    list.iter_mut().for_each(|member| *member = shifted(*member, slot));
+                    if random.random() {
+                        set = sets.with(set, slot);
+                        list.push(slot);
+                        list.sort_unstable();
+                    }
+                } else {
+                    bag -= 1;
+                    set = sets.without(set, bag);
+                    list.retain(|&member| member != bag);
+                }
+                assert_eq!((&sets.slots(set)[..], set), (&list[..], sets.of(&list)));
+            }
+        }
+    }
+}

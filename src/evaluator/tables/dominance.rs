@@ -9,14 +9,23 @@ use super::step::Limits;
 use crate::base::Result;
 use crate::evaluator::semiring::Wire;
 
-/// A table is searched only before a join that pairs each of its rows this often, on average.
-const LEAST_PAIRS_PER_ROW: usize = 4;
-const LEAST_ROWS: usize = 16;
 /// A row is compared with at most this many of the cheapest, so that the search stays linear.
 const MOST_RIVALS: usize = 32;
 
-pub(super) fn is_worth_a_search(rows: usize, pairs: usize) -> bool {
-    rows >= LEAST_ROWS && pairs / LEAST_PAIRS_PER_ROW >= rows
+/// Which operands of a join repay a search for dominated rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Thinning {
+    pub least_rows: usize,
+    /// How often the join pairs each row, on average.
+    pub least_pairs_per_row: usize,
+}
+
+impl Thinning {
+    pub(super) const USUAL: Self = Self { least_rows: 16, least_pairs_per_row: 4 };
+
+    pub(super) fn is_due(self, rows: usize, pairs: usize) -> bool {
+        rows >= self.least_rows && pairs >= rows * self.least_pairs_per_row
+    }
 }
 
 /// Wires from the rows that stay, in their order.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Machine;
 use super::cache::{Action, Cache, Shape, Transition};
-use super::dominance;
+use super::dominance::{self, Thinning};
 use super::schedule::{Schedule, Step};
 use super::split::{self, Fork};
 use super::step::{self, Limits, Matching};
@@ -51,13 +51,21 @@ pub(crate) struct Run<'a> {
     /// What each thread may spend on replayed tables, and half of it on types that no row needs.
     pub cache_bytes: usize,
     pub replays_tables: bool,
+    pub thinning: Thinning,
     pub records_sizes: bool,
 }
 
 impl<'a> Run<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         let cache_bytes = (budget.max_memory() / 4 / rayon::current_num_threads() as u64).min(MAX_CACHE_BYTES) as usize;
-        Self { budget, cache_bytes, most_rows: MAX_ROWS, replays_tables: true, records_sizes: false }
+        Self {
+            budget,
+            cache_bytes,
+            most_rows: MAX_ROWS,
+            replays_tables: true,
+            thinning: Thinning::USUAL,
+            records_sizes: false,
+        }
     }
 
     pub fn evaluate<M: Machine, S: Semiring>(
@@ -285,7 +293,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             }
         };
         for table in [left, right] {
-            if dominance::is_worth_a_search(table.shape.rows.len(), pairs) && self.thin(table)? {
+            if self.run.thinning.is_due(table.shape.rows.len(), pairs) && self.thin(table)? {
                 matching = None;
             }
         }
