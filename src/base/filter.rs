@@ -3,6 +3,10 @@
 //! At two bytes for each entry it stays in the processor's cache where a hash
 //! table would not, so it is worth a pass to keep most rows out of the table.
 
+use std::hash::Hash;
+
+use super::Map;
+
 const BITS_PER_ENTRY: usize = 16;
 
 pub(crate) struct HashFilter(Vec<u64>);
@@ -45,4 +49,13 @@ impl HashFilter {
         let (word, bits) = self.place(hash);
         self.0[word] & bits == bits
     }
+}
+
+/// Each index whose item equals an earlier one, in order, with the index of the first. `hashes` are those of the items.
+pub(crate) fn repeats<T: Eq + Hash>(hashes: &[u64], item: impl Fn(u32) -> T) -> impl Iterator<Item = (u32, u32)> {
+    let (suspects, mut first) = (HashFilter::of_repeats(hashes), Map::default());
+    let suspected = (0..).zip(hashes).filter(move |&(_, &hash)| suspects.may_hold(hash));
+    suspected
+        .map(move |(index, _)| (index, *first.entry(item(index)).or_insert(index)))
+        .filter(|(index, first)| index != first)
 }

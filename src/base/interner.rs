@@ -46,6 +46,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[inline]
     pub fn find(&self, slice: &[T]) -> Option<u32> {
+        if self.index.is_empty() {
+            return None;
+        }
         let half = hash_of(slice) as u32;
         let is_same = |&(id, other): &(u32, u32)| other == half && &self.lists[id] == slice;
         self.index.find(spread_half(half), is_same).map(|&(id, _)| id)

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use super::{HashFilter, Map, hash_of};
+use super::{hash_of, repeats};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Lists<T = u32> {
@@ -118,10 +118,9 @@ impl Lists {
     /// For each list, the index of the first that equals it.
     pub fn first_equals(&self) -> Vec<u32> {
         let hashes: Vec<u64> = self.iter().map(hash_of).collect();
-        let (suspects, mut first) = (HashFilter::of_repeats(&hashes), Map::default());
-        let first_equal =
-            |((index, list), hash)| if suspects.may_hold(hash) { *first.entry(list).or_insert(index) } else { index };
-        self.indexed().zip(hashes).map(first_equal).collect()
+        let mut firsts: Vec<u32> = (0..self.len() as u32).collect();
+        repeats(&hashes, |list| &self[list]).for_each(|(list, first)| firsts[list as usize] = first);
+        firsts
     }
 
     /// For each of `count` items, the lists that hold it.

@@ -12,7 +12,7 @@ mod text;
 pub(crate) use budget::{Budget, Phase};
 pub use error::{Error, ErrorKind};
 pub(crate) use error::{Place, Result};
-pub(crate) use filter::HashFilter;
+pub(crate) use filter::{HashFilter, repeats};
 pub(crate) use hash::{Map, Set, hash_of, hash_of_all, spread_half};
 pub(crate) use interner::Interner;
 pub(crate) use lists::Lists;

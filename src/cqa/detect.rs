@@ -129,10 +129,7 @@ pub(super) fn conflicts(instance: &Instance, budget: &Budget) -> Result<Conflict
     for part in &parts {
         for group in part.group_ids() {
             all.add_group(
-                &mut part
-                    .members(group)
-                    .filter(|member| edges.len() == 0 || edges.find(&[member.1]).is_none())
-                    .collect::<Vec<_>>(),
+                &mut part.members(group).filter(|member| edges.find(&[member.1]).is_none()).collect::<Vec<_>>(),
             );
         }
     }

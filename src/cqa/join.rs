@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::matches::{Conjunction, Key, Keys, Matches, RowIndex};
-use crate::base::{Budget, HashFilter, Interner, NONE, Result, hash_of};
+use crate::base::{Budget, NONE, Result, hash_of, repeats};
 use crate::database::{Dictionary, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -154,8 +154,9 @@ impl Conjunction {
     fn drop_repeated_rows(&mut self) {
         for atom in &mut self.atoms {
             let hashes: Vec<u64> = atom.rows().map(|row| hash_of(atom.row(row))).collect();
-            let (suspects, mut seen) = (HashFilter::of_repeats(&hashes), Interner::default());
-            atom.retain(|row, values| !suspects.may_hold(hashes[row as usize]) || seen.insert(values));
+            let mut stays = vec![true; atom.len()];
+            repeats(&hashes, |row| atom.row(row)).for_each(|(row, _)| stays[row as usize] = false);
+            atom.retain(|row, _| stays[row as usize]);
         }
     }
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::names;
 use super::value::{Dictionary, Value};
-use crate::base::{Error, HashFilter, Result, Set, counted, hash_of};
+use crate::base::{Error, Result, counted, hash_of, repeats};
 
 /// An index into the database's files, and a line of that file or a row of a SQLite table.
 #[derive(Clone, Copy, Debug)]
@@ -190,10 +190,7 @@ impl Table {
     /// A database is a set: of identical rows, the first stays.
     pub fn drop_repeats(&mut self) {
         let hashes: Vec<u64> = (0..self.len()).into_par_iter().map(|row| hash_of(self.row(row))).collect();
-        let (suspects, mut seen) = (HashFilter::of_repeats(&hashes), Set::default());
-        let repeats: Vec<usize> =
-            (0..self.len()).filter(|&row| suspects.may_hold(hashes[row]) && !seen.insert(self.row(row))).collect();
-        drop(seen);
+        let repeats: Vec<usize> = repeats(&hashes, |row| self.row(row as usize)).map(|(row, _)| row as usize).collect();
         if !repeats.is_empty() {
             let old = self.emptied();
             self.copy_rows(

@@ -28,15 +28,16 @@ pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-fn is_blank(record: &StringRecord) -> bool {
-    record.iter().all(|cell| cell.trim().is_empty())
+#[inline]
+pub(super) fn are_blank(cells: impl IntoIterator<Item = impl AsRef<str>>) -> bool {
+    cells.into_iter().all(|cell| cell.as_ref().trim_start().is_empty())
 }
 
 /// How many titles precede the header, and the share of records that fit the header, in thousandths.
 fn fit(text: &str, delimiter: u8) -> (usize, usize) {
     let mut reader = reader(text, delimiter);
     let sample: Vec<StringRecord> =
-        reader.records().flatten().filter(|record| !is_blank(record)).take(SAMPLE_RECORDS).collect();
+        reader.records().flatten().filter(|record| !are_blank(record)).take(SAMPLE_RECORDS).collect();
     // A title has text in its first cell alone.
     let is_title = |record: &&StringRecord| record.iter().skip(1).all(|cell| cell.trim().is_empty());
     let titles = sample.iter().take_while(is_title).count();

@@ -3,7 +3,7 @@
 use csv::StringRecord;
 use rayon::prelude::*;
 
-use super::dialect;
+use super::dialect::{self, are_blank};
 use crate::base::{Budget, Error, Result, Set, counted};
 use crate::database::table::Origin;
 use crate::database::{Dictionary, Table};
@@ -59,11 +59,6 @@ fn each_plain_record<'a>(
 
 fn has_quotes(text: &str) -> bool {
     memchr::memchr(b'"', text.as_bytes()).is_some()
-}
-
-#[inline]
-fn are_blank(cells: &[&str]) -> bool {
-    cells.iter().all(|cell| cell.trim_start().is_empty())
 }
 
 struct Layout<'a> {
