@@ -56,18 +56,23 @@ class Runner:
                 return Run(seconds, megabytes, None)
             if status != 0:
                 sys.exit(f"status {status} from {command}")
-            return Run(seconds, megabytes, json.loads(Path(output.name).read_text().splitlines()[-1]))
+            result = json.loads(Path(output.name).read_text().splitlines()[-1])
+        # A peer times itself, so that starting Python is not held against it.
+        if isinstance(result, dict) and "answer" in result:
+            seconds, result = result["seconds"], result["answer"]
+        return Run(seconds, megabytes, result)
 
-    def best(self, command: list[object]) -> Run:
-        """The fastest of up to five runs, as many as start within ten seconds."""
-        runs = [self.once(command)]
-        while len(runs) < 5 and sum(run.seconds for run in runs) < 10:
-            runs.append(self.once(command))
-        for run in runs:
-            # A peer times itself, so that starting Python is not held against it.
-            if isinstance(run.result, dict) and "answer" in run.result:
-                run.seconds, run.result = run.result["seconds"], run.result["answer"]
-        return min(runs, key=lambda run: run.seconds)
+    def race(self, *commands: list[object]) -> list[Run]:
+        """The fastest of up to seven runs of each command, as many as start within its ten seconds.
+
+        The commands take turns, so that a slow spell of the machine falls on all of them.
+        """
+        runs: list[list[Run]] = [[] for _ in commands]
+        for _ in range(7):
+            for command, own in zip(commands, runs, strict=True):
+                if sum(run.seconds for run in own) < 10:
+                    own.append(self.once(command))
+        return [min(own, key=lambda run: run.seconds) for own in runs]
 
 
 if __name__ == "__main__":

@@ -26,6 +26,21 @@ def memory(run: Run) -> str:
     return f"{run.megabytes:.0f} MB"
 
 
+def peer(task: str, path: Path) -> list[object]:
+    return [sys.executable, HERE / "peers.py", task, path]
+
+
+def keyed(folder: Path, rows: int, query: str, tables: int) -> list[object]:
+    """Writes the tables that are missing, and gives the arguments that query them."""
+    folder.mkdir(exist_ok=True)
+    paths = [folder / f"r{number}.csv" for number in range(1, tables + 1)]
+    for seed, path in enumerate(paths):
+        if not path.exists():
+            inputs.keyed_table(path, rows, seed)
+    keys = ". ".join(f"key {path.stem}(k)" for path in paths)
+    return ["cqa", "certain", *paths, "--constraint", keys, "--query", query]
+
+
 def no_path(atoms: int) -> str:
     """Sets that hold no walk along `atoms` elements in the direction of the relation."""
     variables = [f"x{index}" for index in range(atoms)]
@@ -34,14 +49,12 @@ def no_path(atoms: int) -> str:
 
 
 class Suites:
-    def __init__(self, binary: str, dense_binary: str, folder: Path) -> None:
-        self.binary, self.dense_binary, self.folder, self.runner = binary, dense_binary, folder, Runner()
+    def __init__(self, binary: str, dense_binary: str, earlier_binary: str, folder: Path) -> None:
+        self.binary, self.dense_binary, self.earlier_binary = binary, dense_binary, earlier_binary
+        self.folder, self.runner = folder, Runner()
 
-    def ours(self, *arguments: object) -> Run:
-        return self.runner.best([self.binary, *arguments, "--json"])
-
-    def peer(self, task: str, path: Path) -> Run:
-        return self.runner.best([sys.executable, HERE / "peers.py", task, path])
+    def ours(self, *arguments: object) -> list[object]:
+        return [self.binary, *arguments, "--json"]
 
     def graph(self, edges: inputs.Edges) -> Path:
         return inputs.write_graph(self.folder / "graph.gr", edges)
@@ -69,15 +82,15 @@ class Suites:
                 ("colouring", "three-colouring"),
             ):
                 verb = ["count"] if problem == "colouring" else ["min", "--no-witness"]
-                ours = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
-                dense = self.runner.best([self.dense_binary, problem, graph, tree])
+                command = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
+                ours, dense = self.runner.race(command, [self.dense_binary, problem, graph, tree])
                 agree(int(ours.result.get("count") or ours.result["optimum"]) % 2**64, dense.result)
                 cells.append(f"{ratio(ours, dense)} ({ours.time()}, {memory(ours)})")
             yield [name, str(width), *cells]
 
     def unguarded(self) -> Rows:
-        """Formulas outside the guarded fragment, against the same binary under --general; one thread."""
-        yield ["formula", "structure", "time", "memory", "--general", "speed-up"]
+        """Formulas outside the guarded fragment, against an earlier revision and against --general; one thread."""
+        yield ["formula", "structure", "time", "memory", "speed-up on the revision", "on `--general`"]
         cases: list[tuple[str, object, str, inputs.Edges]] = [
             (
                 "connected dominating set, `forall Y`",
@@ -107,25 +120,30 @@ class Suites:
             graph, tree, _ = self.decomposed(edges)
             arcs = inputs.write_instance(self.folder / "arcs.facts", (f"Next({a + 1}, {b + 1})" for a, b in edges))
             verb = "min" if isinstance(formula, Path) else "max"
-            command = ["mso", verb, graph, formula, "--labels", arcs, "--td", tree, "--no-witness", "--threads", 1]
-            fast, general = self.ours(*command), self.ours(*command, "--general")
+            command = self.ours(
+                "mso", verb, graph, formula, "--labels", arcs, "--td", tree, "--no-witness", "--threads", 1
+            )
+            fast, earlier, general = self.runner.race(
+                command, [self.earlier_binary, *command[1:]], [*command, "--general"]
+            )
+            agree(fast.result, earlier.result or fast.result)
             agree(fast.result, general.result or fast.result)
-            yield [name, shape, fast.time(), memory(fast), general.time(), ratio(general, fast)]
+            yield [name, shape, fast.time(), memory(fast), ratio(earlier, fast), ratio(general, fast)]
 
-    def keyed(self, rows: int, query: str, tables: int) -> list[object]:
-        paths = [self.folder / f"r{number}.csv" for number in range(1, tables + 1)]
-        for seed, path in enumerate(paths):
-            if not path.exists() or len(path.read_text().splitlines()) != rows + 1:
-                inputs.keyed_table(path, rows, seed)
-        return [
-            "cqa",
-            "certain",
-            *paths,
-            "--constraint",
-            ". ".join(f"key {path.stem}(k)" for path in paths),
-            "--query",
-            query,
-        ]
+    def grids(self) -> Rows:
+        """Plain formulas on long grids, with a given decomposition and a witness; one thread."""
+        yield ["work", "grid", "time", "memory"]
+        for name, verb, formula, rows in [
+            ("minimum vertex cover", "min", "vertex-cover", 8),
+            ("3-colourability", "check", "three-colouring", 8),
+            ("minimum dominating set", "min", "dominating-set", 8),
+            ("minimum connected dominating set, `forall Y`", "min", "connected-by-cuts", 6),
+        ]:
+            graph, tree, _ = self.decomposed(inputs.grid(rows, 200))
+            (run,) = self.runner.race(
+                self.ours("mso", verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
+            )
+            yield [name, f"{rows} × 200", run.time(), memory(run)]
 
     def answers(self) -> Rows:
         """Certain answers from CSV files of 1,000,000 rows, loading included, against DuckDB; all cores."""
@@ -136,18 +154,20 @@ class Suites:
             ("conp", 2, "r1(X,Y,Z), r2(T,Y,W)"),
             ("self-join", 1, "r1(X,Y,Z), r1(Y,V,W)"),
         ]:
-            ours, peer = self.ours(*self.keyed(1_000_000, f"q(Z) :- {body}", tables)), self.peer(task, self.folder)
-            agree([int(answer[0]) for answer in ours.result["answers"]], peer.result)
+            folder = self.folder / "1000000"
+            command = self.ours(*keyed(folder, 1_000_000, f"q(Z) :- {body}", tables))
+            ours, theirs = self.runner.race(command, peer(task, folder))
+            agree([int(answer[0]) for answer in ours.result["answers"]], theirs.result)
             baseline = "DuckDB and MiniSat" if task == "conp" else "DuckDB, rewriting"
             yield [
                 f"`q(Z) :- {body}`",
-                f"{len(peer.result):,}",
+                f"{len(theirs.result):,}",
                 ours.time(),
                 memory(ours),
                 baseline,
-                peer.time(),
-                memory(peer),
-                ratio(ours, peer),
+                theirs.time(),
+                memory(theirs),
+                ratio(ours, theirs),
             ]
 
     def counting(self) -> Rows:
@@ -164,9 +184,9 @@ class Suites:
             edges = inputs.copies(
                 inputs.partial_tree(size // parts, width, 0.4, seed=1 + part) for part in range(parts)
             )
-            ours = self.ours("cqa", "count", inputs.conflict_graph(self.folder / "tree.cqa", edges), "--threads", 1)
-            peer = self.peer(name, self.graph(edges))
-            agree(ours.result["repairs"], peer.result or ours.result["repairs"])
+            command = self.ours("cqa", "count", inputs.conflict_graph(self.folder / "tree.cqa", edges), "--threads", 1)
+            ours, theirs = self.runner.race(command, peer(name, self.graph(edges)))
+            agree(ours.result["repairs"], theirs.result or ours.result["repairs"])
             yield [
                 f"{size:,}",
                 str(width),
@@ -174,9 +194,9 @@ class Suites:
                 ours.time(),
                 memory(ours),
                 name.replace("ganak", "Ganak"),
-                peer.time(),
-                memory(peer),
-                ratio(peer, ours),
+                theirs.time(),
+                memory(theirs),
+                ratio(theirs, ours),
             ]
 
     def growth(self) -> Rows:
@@ -184,18 +204,20 @@ class Suites:
         yield ["work", "larger input", "its memory", "time ratio", "memory ratio"]
 
         def commands(size: int) -> Iterator[tuple[str, list[object]]]:
-            yield (
-                "conflict path, `--literal`",
-                ["cqa", "certain", inputs.conflict_path(self.folder / "path.cqa", size), "--literal"],
-            )
-            yield "certain answers, two atoms", self.keyed(size, "q(Z) :- r1(X,Y,Z), r2(Y,V,W)", 2)
-            graph = self.graph(inputs.partial_tree(size, 3, 0.7))
-            yield "`td compute`, partial 3-tree", ["td", "compute", graph]
-            yield "dominating set, partial 3-tree", ["mso", "min", graph, FORMULAS / "dominating-set.mso"]
+            folder = self.folder / str(size)
+            yield "certain answers, two atoms", keyed(folder, size, "q(Z) :- r1(X,Y,Z), r2(Y,V,W)", 2)
+            path = inputs.conflict_path(folder / "path.cqa", size)
+            yield "conflict path, `--literal`", ["cqa", "certain", path, "--literal"]
+            for shape, edges in (
+                ("grid of 5 rows", inputs.grid(5, size // 5)),
+                ("partial 3-tree", inputs.partial_tree(size, 3, 0.7)),
+            ):
+                graph = inputs.write_graph(folder / "graph.gr", edges)
+                yield f"`td compute`, {shape}", ["td", "compute", graph]
+                yield f"dominating set, {shape}", ["mso", "min", graph, FORMULAS / "dominating-set.mso"]
 
-        small = [self.ours(*command) for _, command in commands(100_000)]
-        for before, (name, command) in zip(small, commands(1_000_000), strict=True):
-            after = self.ours(*command)
+        for (name, small), (_, large) in zip(commands(100_000), commands(1_000_000), strict=True):
+            before, after = self.runner.race(self.ours(*small), self.ours(*large))
             yield [name, after.time(), memory(after), ratio(after, before), f"{after.megabytes / before.megabytes:.3g}"]
 
     def threads(self) -> Rows:
@@ -217,7 +239,7 @@ class Suites:
             yield "dominating set, grid 10 × 400", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
 
         for name, command in commands():
-            one, two = self.ours(*command, "--threads", 1), self.ours(*command, "--threads", 2)
+            one, two = self.runner.race(self.ours(*command, "--threads", 1), self.ours(*command, "--threads", 2))
             agree(one.result, two.result)
             yield [name, one.time(), two.time(), ratio(one, two)]
 
@@ -245,19 +267,19 @@ class Suites:
             ),
         ]
         for name, command in cases:
-            run = self.ours("cqa", *command)
+            (run,) = self.runner.race(self.ours("cqa", *command))
             yield [name, run.time(), memory(run)]
 
 
-NAMES = ["dense", "unguarded", "answers", "counting", "growth", "threads", "shapes"]
+NAMES = ["dense", "unguarded", "grids", "answers", "counting", "growth", "threads", "shapes"]
 
 
-def main(binary: str, dense_binary: str, *names: str) -> None:
+def main(binary: str, dense_binary: str, earlier_binary: str, *names: str) -> None:
     if not set(names) <= set(NAMES):
         sys.exit(f"the suites are: {' '.join(NAMES)}")
     sys.set_int_max_str_digits(0)
     with tempfile.TemporaryDirectory() as folder:
-        suites = Suites(binary, dense_binary, Path(folder))
+        suites = Suites(binary, dense_binary, earlier_binary, Path(folder))
         for name in names or NAMES:
             suite = getattr(suites, name)
             print(f"\n### {name}\n\n{suite.__doc__}\n")
