@@ -31,7 +31,9 @@ pub(super) fn order(
         budget.tick(vertex as usize)?;
         run.rescore(vertex, &mut scratch, &mut gaps);
     }
-    while let Some(Reverse((score, _, vertex))) = run.queue.pop() {
+    while run.state.remaining() > 0
+        && let Some(Reverse((score, _, vertex))) = run.queue.pop()
+    {
         if !run.state.is_present(vertex) || run.scores[vertex as usize] != score {
             continue;
         }

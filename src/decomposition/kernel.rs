@@ -1,7 +1,6 @@
 //! Eliminations that are known to keep the treewidth, and a lower bound on it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
 
 use super::eliminator::Eliminator;
 use crate::base::{Budget, Result};
@@ -78,9 +77,10 @@ fn apply_rules(state: &mut Eliminator<'_>, mut lower: usize, most: usize, budget
 /// a vertex of least degree into the neighbour that it shares least with.
 fn contraction_bound(graph: &Graph, budget: &Budget) -> Result<usize> {
     let mut state = Eliminator::new(graph);
-    let mut queue: BinaryHeap<_> = graph.vertices().map(|vertex| Reverse((state.degree(vertex), vertex))).collect();
+    let mut queue = DegreeQueue::default();
+    graph.vertices().for_each(|vertex| queue.push(state.degree(vertex), vertex));
     let (mut bound, mut neighbours) = (0, Vec::new());
-    while let Some(Reverse((degree, vertex))) = queue.pop() {
+    while let Some((degree, vertex)) = queue.pop() {
         if state.remaining() <= bound + 1 {
             break;
         }
@@ -99,7 +99,30 @@ fn contraction_bound(graph: &Graph, budget: &Budget) -> Result<usize> {
             Some(target) => state.contract(vertex, &neighbours, target),
             None => state.remove(vertex, &[]),
         }
-        queue.extend(neighbours.iter().map(|&other| Reverse((state.degree(other), other))));
+        neighbours.iter().for_each(|&other| queue.push(state.degree(other), other));
     }
     Ok(bound)
+}
+
+/// Gives a vertex of least degree, and of those the one that has waited longest.
+#[derive(Default)]
+struct DegreeQueue {
+    by_degree: Vec<VecDeque<u32>>,
+    /// No lower degree has a vertex.
+    least: usize,
+}
+
+impl DegreeQueue {
+    fn push(&mut self, degree: usize, vertex: u32) {
+        if degree >= self.by_degree.len() {
+            self.by_degree.resize_with(degree + 1, VecDeque::new);
+        }
+        self.by_degree[degree].push_back(vertex);
+        self.least = self.least.min(degree);
+    }
+
+    fn pop(&mut self) -> Option<(usize, u32)> {
+        self.least += self.by_degree[self.least..].iter().position(|vertices| !vertices.is_empty())?;
+        Some((self.least, self.by_degree[self.least].pop_front()?))
+    }
 }

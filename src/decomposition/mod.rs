@@ -2,6 +2,7 @@
 
 mod arrange;
 mod bitgraph;
+mod contest;
 mod eliminator;
 mod greedy;
 mod improve;

@@ -6,22 +6,18 @@ use rayon::prelude::*;
 
 use super::TreeDecomposition;
 use super::bitgraph::CAPACITY;
-use super::greedy::{self, Greed};
+use super::contest::Contest;
 use super::improve::Improver;
-use super::tree::rows;
-use super::{kernel, locality, sweep};
-use crate::base::{Budget, Lists, Phase, Result, hash_of};
+use super::{kernel, locality};
+use crate::base::{Budget, Lists, Phase, Result};
 use crate::structure::Graph;
 
 /// A unit of search work takes about as long as this many predicted rows are worth.
 const ROWS_PER_WORK: f64 = 4.0;
+/// A search from a sweep must show a gain within this fraction of its work.
+const TRIAL_SHARE: u64 = 32;
 /// How bags are scored when only the width matters.
 const WIDTH_GROWTH: f64 = 3.0;
-/// Work after which a greedy order leaves the remaining vertices in one bag, beside a share for each edge.
-const GREEDY_WORK: u64 = 10_000_000;
-
-/// A sweep has a full bag for each vertex, and is given up if those would hold more than this together.
-const SWEEP_ENTRIES: usize = 40_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effort {
@@ -92,55 +88,16 @@ struct Search<'a> {
 impl Search<'_> {
     /// The best greedy order of each component.
     fn start(&self, growth: f64, seed: u64, most_work: u64) -> Result<TreeDecomposition> {
+        let contest = Contest { growth, seed, most_work, lower: self.lower, budget: self.budget };
+        if self.components.len() == 1 {
+            return contest.winner(self.graph);
+        }
         let mut order = Vec::with_capacity(self.graph.len());
         for vertices in self.components.iter() {
-            let best = self.best_greedy(&self.graph.induced(vertices), growth, seed, most_work)?;
+            let best = contest.winner(&self.graph.induced(vertices))?;
             order.extend(best.elimination_order().into_iter().map(|vertex| vertices[vertex as usize]));
         }
         Ok(TreeDecomposition::from_order(self.graph, &order))
-    }
-
-    fn best_greedy(&self, graph: &Graph, growth: f64, seed: u64, most_work: u64) -> Result<TreeDecomposition> {
-        let linear_work = 64 * graph.edge_count() as u64;
-        let (order, work) = greedy::order(graph, Greed::MinDegree, seed, GREEDY_WORK + linear_work, self.budget)?;
-        let mut best = TreeDecomposition::from_order(graph, &order);
-        if best.len() == 1 && order.is_empty() {
-            return Ok(best);
-        }
-        let mut cost = best.cost(graph, growth);
-        let mut offer = |best: &mut TreeDecomposition, order: &[u32]| {
-            let tree = TreeDecomposition::from_order(graph, order);
-            let other = tree.cost(graph, growth);
-            if other < cost {
-                (*best, cost) = (tree, other);
-            }
-        };
-        let mut is_smoothed = false;
-        for attempt in 0..2 {
-            let from =
-                if seed == 0 { attempt * (graph.len() - 1) } else { hash_of(&(seed, attempt)) as usize % graph.len() };
-            let largest_bag = best.bags.longest().min(SWEEP_ENTRIES / graph.len());
-            if let Some(order) = sweep::order(graph, from as u32, 0, largest_bag) {
-                offer(&mut best, &order);
-                // Evening out a front takes about the square of its length in rounds.
-                let rounds = best.width().pow(2);
-                if !is_smoothed
-                    && (rounds * graph.edge_count()) as f64 <= rows(growth, best.width()) * graph.len() as f64
-                    && (rounds * graph.edge_count()) as u64 <= most_work.min(3 * GREEDY_WORK)
-                {
-                    is_smoothed = true;
-                    sweep::order(graph, from as u32, rounds, largest_bag)
-                        .into_iter()
-                        .for_each(|order| offer(&mut best, &order));
-                }
-            }
-        }
-        // Min-fill costs about the width times what min-degree did.
-        let allowance = (most_work / 4).min(GREEDY_WORK) + linear_work;
-        if work.saturating_mul(best.width() as u64) < allowance && (best.width() > self.lower || best.width() > 4) {
-            offer(&mut best, &greedy::order(graph, Greed::MinFill, seed, allowance, self.budget)?.0);
-        }
-        Ok(best)
     }
 
     fn for_cost(&self, growth: f64, most_work: u64) -> Result<TreeDecomposition> {
@@ -153,15 +110,23 @@ impl Search<'_> {
         let (mut record, mut record_work) = (improver.cost(), 0);
         // Stop early once as much again as it took to get here has brought little.
         let patience = |record_work: u64, allowed: u64| 2 * record_work + allowed / 8;
+        let is_cheaper = |tree: &TreeDecomposition, share: f64| {
+            tree.cost(self.graph, growth) < share * first.cost(self.graph, growth)
+        };
+        // Moves count the sizes of bags alone, so on a good sweep they gain on paper what its new joins then lose.
+        let mut trial = (first.children().longest() <= 1).then(|| justified(&improver) / TRIAL_SHARE);
         while improver.work < justified(&improver).min(patience(record_work, justified(&improver))) {
             self.budget.check()?;
             improver.step();
+            if trial.take_if(|end| improver.work >= *end).is_some() && !is_cheaper(&improver.tree(), 1.0) {
+                return Ok(first);
+            }
             if improver.cost() < 0.9 * record {
                 (record, record_work) = (improver.cost(), improver.work);
             }
         }
         let improved = improver.tree();
-        Ok(if improved.cost(self.graph, growth) < 0.8 * first.cost(self.graph, growth) { improved } else { first })
+        Ok(if is_cheaper(&improved, 0.8) { improved } else { first })
     }
 
     /// Each thread restarts from fresh greedy orders, with longer runs each time.

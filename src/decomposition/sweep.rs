@@ -56,7 +56,7 @@ pub(super) fn order(graph: &Graph, from: u32, smoothing: usize, largest_bag: usi
     }
     let mut unreached: Vec<u32> = graph.vertices().map(|vertex| graph.neighbours(vertex).len() as u32).collect();
     let (mut is_reached, mut is_eliminated) = (vec![false; graph.len()], vec![false; graph.len()]);
-    let (mut order, mut reached_count) = (Vec::new(), 0);
+    let (mut order, mut reached_count, mut next_purge) = (Vec::new(), 0, 0);
     let mut queue = BinaryHeap::from([Reverse((0, 0, start))]);
     while let Some(Reverse((_, _, vertex))) = queue.pop() {
         if std::mem::replace(&mut is_eliminated[vertex as usize], true) {
@@ -77,6 +77,11 @@ pub(super) fn order(graph: &Graph, from: u32, smoothing: usize, largest_bag: usi
             return None;
         }
         order.push(vertex);
+        // Outdated entries rank last, and would pile up along the whole graph.
+        if queue.len() > next_purge {
+            queue.retain(|entry| !is_eliminated[entry.0.2 as usize]);
+            next_purge = 4 * queue.len();
+        }
     }
     Some(order)
 }

@@ -7,6 +7,7 @@ use proptest::prelude::any;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
+use super::contest::Contest;
 use super::improve::Improver;
 use super::validate::validate;
 use super::{Effort, Nice, Operation, TreeDecomposition, decompose, kernel, locality, read_td, write_td};
@@ -146,4 +147,20 @@ fn a_large_scattered_graph_keeps_its_treewidth() {
     let found = decompose(&graph, Effort::thorough(3.0), &Budget::default()).unwrap();
     validate(&graph, &found.tree).unwrap();
     assert_eq!((found.lower, found.tree.width()), (3, 3));
+}
+
+#[test]
+fn a_long_graph_is_swept_only_where_no_greedy_order_is_narrower() {
+    let grid: Vec<[u32; 2]> =
+        (0..36_000).flat_map(|cell| [[cell, cell + 6], [cell, if cell % 6 < 5 { cell + 1 } else { cell }]]).collect();
+    // A row of binary trees, which a sweep cannot pass with bags of two.
+    let comb: Vec<[u32; 2]> = (1..36_000)
+        .map(|node| [node, if node % 32 == 0 { node - 32 } else { node / 32 * 32 + node % 32 / 2 }])
+        .collect();
+    let contest = Contest { growth: 3.0, seed: 0, most_work: u64::MAX, lower: 0, budget: &Budget::default() };
+    for (graph, width) in [(graph_of(36_006, &grid), 6), (graph_of(36_000, &comb), 1)] {
+        let tree = contest.winner(&graph).unwrap();
+        validate(&graph, &tree).unwrap();
+        assert_eq!(tree.width(), width);
+    }
 }
