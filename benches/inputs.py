@@ -43,6 +43,22 @@ def write_graph(path: Path, edges: Edges) -> Path:
     return path
 
 
+def write_diagonal_sweep(path: Path, rows: int, columns: int) -> Path:
+    """A decomposition of the grid, of width `rows`, whose separators are diagonals and so hold hardly an edge."""
+    order = sorted(range(rows * columns), key=lambda cell: (cell // rows + cell % rows, -(cell % rows)))
+    front, bags = {0}, []
+    for cell in order:
+        front |= {cell + rows} if cell + rows < len(order) else set()
+        front |= {cell + 1} if (cell + 1) % rows else set()
+        bags.append(sorted(front))
+        front.remove(cell)
+    lines = [f"s td {len(bags)} {max(map(len, bags))} {len(order)}"]
+    lines += [f"b {index} {' '.join(str(cell + 1) for cell in bag)}" for index, bag in enumerate(bags, 1)]
+    lines += [f"{index} {index + 1}" for index in range(1, len(bags))]
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> Path:
     path.write_text(",".join(header) + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
     return path

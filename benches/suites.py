@@ -19,7 +19,8 @@ def agree(ours: object, theirs: object) -> None:
 
 
 def ratio(numerator: Run, denominator: Run) -> str:
-    return f"{'over ' if numerator.result is None else ''}{numerator.seconds / denominator.seconds:.3g}"
+    bound = "over " if numerator.result is None else "under " if denominator.result is None else ""
+    return f"{bound}{numerator.seconds / denominator.seconds:.3g}"
 
 
 def memory(run: Run) -> str:
@@ -68,13 +69,22 @@ class Suites:
     def dense(self) -> Rows:
         """Our time over that of hand-written dense arrays: same decomposition, one thread, values only."""
         yield ["graph", "width", "vertex cover", "dominating set", "3-colourings"]
-        graphs = [(f"grid {rows} × 400", inputs.grid(rows, 400)) for rows in (6, 8, 10, 12)]
-        for width, size in (6, 20_000), (8, 10_000), (10, 5_000), (11, 2_000):
-            graphs.append(
-                (f"partial {width}-tree, {size:,} vertices", inputs.partial_tree(size, width, 0.7, colourable=True))
-            )
-        for name, edges in graphs:
-            graph, tree, width = self.decomposed(edges)
+
+        def cases() -> Iterator[tuple[str, Path, Path, int]]:
+            for rows in 6, 8, 10, 12:
+                yield f"grid {rows} × 400", *self.decomposed(inputs.grid(rows, 400))
+            for rows in 6, 8, 10, 12:
+                graph, tree = (
+                    self.graph(inputs.grid(rows, 400)),
+                    inputs.write_diagonal_sweep(self.folder / "graph.td", rows, 400),
+                )
+                width = self.runner.once(self.ours("td", "validate", graph, tree)).result["width"]
+                yield f"grid {rows} × 400, by diagonals", graph, tree, width
+            for width, size in (6, 20_000), (8, 10_000), (10, 5_000), (11, 2_000):
+                edges = inputs.partial_tree(size, width, 0.7, colourable=True)
+                yield f"partial {width}-tree, {size:,} vertices", *self.decomposed(edges)
+
+        for name, graph, tree, width in cases():
             cells = []
             for problem, formula in (
                 ("cover", "vertex-cover"),
@@ -84,7 +94,8 @@ class Suites:
                 verb = ["count"] if problem == "colouring" else ["min", "--no-witness"]
                 command = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
                 ours, dense = self.runner.race(command, [self.dense_binary, problem, graph, tree])
-                agree(int(ours.result.get("count") or ours.result["optimum"]) % 2**64, dense.result)
+                if ours.result is not None and dense.result is not None:
+                    agree(int(ours.result.get("count") or ours.result["optimum"]) % 2**64, dense.result)
                 cells.append(f"{ratio(ours, dense)} ({ours.time()}, {memory(ours)})")
             yield [name, str(width), *cells]
 
@@ -235,8 +246,12 @@ class Suites:
                 "dominating set, one partial 12-tree",
                 ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree],
             )
-            graph, tree, _ = self.decomposed(inputs.grid(10, 400))
-            yield "dominating set, grid 10 × 400", ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree]
+            for columns in 4_000, 400:
+                graph, tree, _ = self.decomposed(inputs.grid(10, columns))
+                yield (
+                    f"dominating set, grid 10 × {columns:,}",
+                    ["mso", "min", graph, FORMULAS / "dominating-set.mso", "--td", tree],
+                )
 
         for name, command in commands():
             one, two = self.runner.race(self.ours(*command, "--threads", 1), self.ours(*command, "--threads", 2))
