@@ -55,7 +55,7 @@ impl Pipeline<'_> {
     /// The repairs of the problem that hold no solution.
     pub(super) fn count_falsifying(&self, mut problem: Problem, statistics: &mut Statistics) -> Result<BigUint> {
         let run = |part: Problem, statistics: &mut Statistics| {
-            let counting = Counting { multiplicities: &part.multiplicities };
+            let counting = Counting::with_multiplicities(&part.multiplicities);
             let outcome = self.engines.tables(&part, Wanted::Falsifying, AUTO_ROWS, counting, statistics)?;
             Ok(outcome.map_or(BigUint::ZERO, |(_, column)| column.value(0)))
         };

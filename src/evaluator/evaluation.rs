@@ -24,7 +24,7 @@ pub(super) const MAX_FREE: usize = 30;
 pub(crate) struct Mode {
     /// Evaluate the formula as it is written.
     pub is_literal: bool,
-    /// Use no fast path: no packed rows, replayed or thinned tables, and no pruned or compacted types.
+    /// Use no fast path: no packed rows, no replayed or thinned tables, no pruned or compacted types.
     pub is_general: bool,
 }
 

@@ -1,5 +1,7 @@
 //! The evaluator against the definition of MSO, in every mode and over several decompositions.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigUint;
 use proptest::prelude::any;
 use rand::Rng;
@@ -10,7 +12,7 @@ use crate::decomposition::TreeDecomposition;
 use crate::logic::Formula;
 use crate::structure::Structure;
 use crate::testing::formulas::{Question, World};
-use crate::testing::{random, random_decomposition, seeded};
+use crate::testing::{pick, random, random_decomposition, seeded};
 
 const MODES: [Mode; 4] = [
     Mode { is_literal: false, is_general: false },
@@ -137,6 +139,36 @@ seeded! {
     }
 }
 
+seeded! {
+    cases = 24;
+
+    /// Colours are symmetric, so rows share their counts, except around the odd missing edge.
+    fn long_strips_have_the_colourings_that_a_direct_sweep_counts(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let (rows, columns, flaws) = (random.random_range(3..6), 200, pick(random, &[0.0, 0.002, 0.05]));
+        // For each cell, whether it is joined to the one before it in its row, and in its column.
+        let links: Vec<[bool; 2]> = (0..rows * columns)
+            .map(|cell| [cell >= rows, cell % rows > 0 && !random.random_bool(flaws)])
+            .collect();
+        let mut fronts = BTreeMap::from([(vec![0; rows], BigUint::from(1u8))]);
+        for &[across, down] in &links {
+            for (front, ways) in std::mem::take(&mut fronts) {
+                for colour in (0..3).filter(|&colour| !(across && front[0] == colour || down && front[rows - 1] == colour)) {
+                    *fronts.entry([&front[1..], &[colour]].concat()).or_default() += &ways;
+                }
+            }
+        }
+        let edges = links.iter().enumerate().flat_map(|(cell, link)| {
+            [rows, 1].into_iter().zip(link).filter(|step| *step.1).map(move |(back, _)| (cell - back, cell))
+        });
+        let formula = Formula::parse(include_str!("../../examples/formulas/three-colouring.mso")).unwrap();
+        let (structure, budget) = (graph(edges), Budget::default());
+        let mut task = Task::new(&structure, &formula, None, MODES[0], &budget);
+        task.run.cache_bytes = pick(random, &[1 << 17, 1 << 28, 1 << 28]);
+        assert_eq!(task.count().unwrap(), fronts.into_values().sum());
+    }
+}
+
 fn named(weights: &[i64]) -> Vec<(String, i64)> {
     (0..).zip(weights).map(|(element, &weight)| (format!("e{element}"), weight)).collect()
 }
@@ -254,7 +286,7 @@ fn samples_are_uniform() {
     let (structure, budget) = (graph([(0, 1), (0, 2), (0, 3), (3, 4), (5, 6)].into_iter()), Budget::default());
     let formula = Formula::parse(&format!("free X; {DOMINATING}")).unwrap();
     let solutions = || Task::new(&structure, &formula, None, MODES[0], &budget).solutions().unwrap();
-    let mut tally: std::collections::BTreeMap<_, f64> = solutions().map(|picks| (picks, 0.0)).collect();
+    let mut tally: BTreeMap<_, f64> = solutions().map(|picks| (picks, 0.0)).collect();
     assert_eq!(tally.len(), 45);
     solutions().samples(1).take(45_000).for_each(|picks| *tally.get_mut(&picks).unwrap() += 1.0);
     // With 44 degrees of freedom, a fair sampler exceeds 80 less than once in a thousand seeds.

@@ -2,15 +2,27 @@
 
 use num_bigint::BigUint;
 
-use super::{Pair, Semiring, Wire};
+use super::sharing::{Classes, Sharing};
+use super::{Pair, Replay, Semiring, Wire};
+use crate::base::Interner;
 
 /// From this length on, the subquadratic products of `BigUint` repay the conversion.
 const LONG_PRODUCT_LIMBS: usize = 64;
+/// Shorter counts and smaller tables are not worth sharing.
+const LEAST_SHARED_BITS: usize = 100;
+const LEAST_SHARING_ROWS: usize = 16;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(crate) struct Counting<'a> {
     /// How many times an element counts when it is in the first set. Empty means once.
-    pub multiplicities: &'a [u64],
+    multiplicities: &'a [u64],
+    sharing: Sharing,
+}
+
+impl<'a> Counting<'a> {
+    pub fn with_multiplicities(multiplicities: &'a [u64]) -> Self {
+        Self { multiplicities, sharing: Sharing::default() }
+    }
 }
 
 pub(crate) struct Counts {
@@ -19,6 +31,8 @@ pub(crate) struct Counts {
     /// The length of the largest count.
     bits: usize,
     limbs: Vec<u64>,
+    /// If rows share their counts, which one each has.
+    classes: Option<Classes>,
 }
 
 fn bit_length(number: u64) -> usize {
@@ -64,16 +78,57 @@ fn add_multiple(out: &mut [u64], term: &[u64], factor: u64) {
 impl Counts {
     fn zeroed(rows: usize, most_bits: usize) -> Self {
         let stride = most_bits.div_ceil(64).max(1);
-        Self { stride, bits: most_bits, limbs: vec![0; rows * stride] }
+        Self { stride, bits: most_bits, limbs: vec![0; rows * stride], classes: None }
     }
 
-    fn rows(&self) -> u64 {
-        (self.limbs.len() / self.stride) as u64
+    fn rows(&self) -> usize {
+        self.classes.as_ref().map_or(self.limbs.len() / self.stride, |classes| classes.len())
+    }
+
+    #[inline]
+    fn place(&self, row: u32) -> u32 {
+        self.classes.as_ref().map_or(row, |classes| classes[row as usize])
+    }
+
+    #[inline]
+    fn at(&self, place: u32) -> &[u64] {
+        &self.limbs[place as usize * self.stride..][..self.bits.div_ceil(64)]
     }
 
     #[inline]
     fn get(&self, row: u32) -> &[u64] {
-        &self.limbs[row as usize * self.stride..][..self.bits.div_ceil(64)]
+        self.at(self.place(row))
+    }
+
+    /// The same column with each distinct count stored once.
+    fn shared(&self) -> Self {
+        let mut distinct = Interner::default();
+        let classes = (0..self.rows() as u32).map(|row| distinct.intern(self.get(row))).collect();
+        let limbs = distinct.lists().items().to_vec();
+        Self { stride: self.bits.div_ceil(64), bits: self.bits, limbs, classes: Some(classes) }
+    }
+
+    /// `place` finds the count that a wire starts from. It counts `multiplicity` times if it chooses the first set.
+    #[inline]
+    fn summed(&self, wires: &[Wire], rows: usize, multiplicity: u64, place: impl Fn(u32) -> u32) -> Self {
+        // Every row has a wire, which bounds how many can meet in one.
+        let most_terms = (wires.len() + 1 - rows) as u64;
+        let mut out = Self::zeroed(rows, self.bits + bit_length(most_terms - 1) + bit_length(multiplicity - 1));
+        let factor = |wire: &Wire| if wire.choice & 1 == 1 { multiplicity } else { 1 };
+        let term = |wire: &Wire| self.at(place(wire.from));
+        if out.stride == 1 {
+            wires.iter().for_each(|wire| {
+                out.limbs[wire.to as usize] += self.limbs[place(wire.from) as usize * self.stride] * factor(wire)
+            });
+        } else if multiplicity > 1 {
+            wires.iter().for_each(|wire| add_multiple(out.get_mut(wire.to), term(wire), factor(wire)));
+        } else if most_terms == 1 {
+            wires.iter().for_each(|wire| out.get_mut(wire.to).copy_from_slice(term(wire)));
+        } else {
+            wires.iter().for_each(|wire| add(out.get_mut(wire.to), term(wire)));
+        }
+        out.measure();
+        out
     }
 
     #[inline]
@@ -96,32 +151,38 @@ impl Semiring for Counting<'_> {
     type Column = Counts;
 
     fn one(&mut self) -> Counts {
-        Counts { stride: 1, bits: 1, limbs: vec![1] }
+        Counts { stride: 1, bits: 1, limbs: vec![1], classes: None }
     }
 
     fn carry(&mut self, input: &Counts, wires: &[Wire], rows: usize, element: u32) -> Counts {
         let multiplicity = self.multiplicities.get(element as usize).copied().unwrap_or(1);
-        // Every row has a wire, which bounds how many can meet in one.
-        let most_terms = (wires.len() + 1 - rows) as u64;
-        let mut out = Counts::zeroed(rows, input.bits + bit_length(most_terms - 1) + bit_length(multiplicity - 1));
-        let factor = |wire: &Wire| if wire.choice & 1 == 1 { multiplicity } else { 1 };
-        if out.stride == 1 {
-            wires.iter().for_each(|wire| {
-                out.limbs[wire.to as usize] += input.limbs[wire.from as usize * input.stride] * factor(wire)
-            });
-        } else if multiplicity > 1 {
-            wires.iter().for_each(|wire| add_multiple(out.get_mut(wire.to), input.get(wire.from), factor(wire)));
-        } else if most_terms == 1 {
-            wires.iter().for_each(|wire| out.get_mut(wire.to).copy_from_slice(input.get(wire.from)));
-        } else {
-            wires.iter().for_each(|wire| add(out.get_mut(wire.to), input.get(wire.from)));
+        match &input.classes {
+            Some(classes) => input.summed(wires, rows, multiplicity, |row| classes[row as usize]),
+            None => input.summed(wires, rows, multiplicity, |row| row),
         }
-        out.measure();
-        out
+    }
+
+    fn carry_again(&mut self, replay: Replay, input: &Counts, wires: &[Wire], rows: usize, element: u32) -> Counts {
+        let is_worth_it = input.bits >= LEAST_SHARED_BITS && rows >= LEAST_SHARING_ROWS;
+        if !is_worth_it || !self.sharing.is_active() || !self.multiplicities.is_empty() {
+            return self.carry(input, wires, rows, element);
+        }
+        let Some(classes) = &input.classes else {
+            let shared = input.shared();
+            if self.sharing.approves(shared.limbs.len() / shared.stride, input.rows()) {
+                return self.carry_again(replay, &shared, wires, rows, element);
+            }
+            return self.carry(input, wires, rows, element);
+        };
+        let Some(quotient) = self.sharing.quotient(replay, classes, wires, rows) else {
+            return self.carry(input, wires, rows, element);
+        };
+        let classes = Some(quotient.after.clone());
+        Counts { classes, ..input.summed(&quotient.wires, quotient.count, 1, |class| class) }
     }
 
     fn begin_join(&mut self, left: &Counts, right: &Counts) -> Counts {
-        Counts::zeroed(0, left.bits + right.bits + bit_length(left.rows() * right.rows()))
+        Counts::zeroed(0, left.bits + right.bits + bit_length(left.rows() as u64 * right.rows() as u64))
     }
 
     fn join(&mut self, out: &mut Counts, [left, right]: [&Counts; 2], pairs: &[Pair], rows: usize) {
@@ -146,6 +207,6 @@ impl Semiring for Counting<'_> {
     }
 
     fn fork(&self) -> Self {
-        *self
+        Self::with_multiplicities(self.multiplicities)
     }
 }

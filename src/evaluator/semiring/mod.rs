@@ -7,6 +7,7 @@
 mod best;
 mod circuit;
 mod count;
+mod sharing;
 mod sizes;
 
 pub(crate) use best::{Best, Costs};
@@ -37,6 +38,15 @@ pub(crate) struct Pair {
     pub to: u32,
 }
 
+/// Tells a semiring that it has met some wires before.
+#[derive(Clone, Copy)]
+pub(crate) struct Replay {
+    /// The same only for the same wires.
+    pub step: u64,
+    /// What it may spend on remembering such steps.
+    pub spare_bytes: usize,
+}
+
 pub(crate) trait Semiring: Send + Sized {
     /// One value for each row.
     type Column: Send;
@@ -53,6 +63,19 @@ pub(crate) trait Semiring: Send + Sized {
 
     /// Sums into each of `rows` rows what its wires bring, charged for their choices about `element`.
     fn carry(&mut self, input: &Self::Column, wires: &[Wire], rows: usize, element: u32) -> Self::Column;
+
+    /// The same as `carry`.
+    #[inline]
+    fn carry_again(
+        &mut self,
+        _: Replay,
+        input: &Self::Column,
+        wires: &[Wire],
+        rows: usize,
+        element: u32,
+    ) -> Self::Column {
+        self.carry(input, wires, rows, element)
+    }
 
     /// An empty column for `join` to fill.
     fn begin_join(&mut self, left: &Self::Column, right: &Self::Column) -> Self::Column;

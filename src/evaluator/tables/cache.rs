@@ -42,6 +42,8 @@ pub(super) struct Transition<R> {
     pub pairs: Vec<Pair>,
     /// The pairs of rows that a join had to try, or the rows that an element was forgotten from.
     pub tried: usize,
+    /// Given when it is recorded.
+    pub id: u64,
 }
 
 pub(super) struct Cache<R> {
@@ -125,6 +127,8 @@ impl<R: Clone + Eq + Hash> Cache<R> {
             // Otherwise the id comes into use when this step is replayed, which shows that the table recurs.
             onward.id = transition.result.id.filter(|_| self.is_generous() || self.is_path_like);
         }
+        self.last_id += 1;
+        transition.id = self.last_id;
         transition.wires.shrink_to_fit();
         self.bytes += OVERHEAD + size_of_val(&transition.wires[..]) + size_of::<Pair>() * transition.pairs.capacity();
         self.transitions.insert((source, action), transition);

@@ -10,7 +10,7 @@ use super::schedule::{Schedule, Step};
 use super::split::{self, Fork};
 use super::step::{self, Limits, Matching};
 use crate::base::{Budget, NONE, Phase, Result};
-use crate::evaluator::semiring::{Semiring, Wire};
+use crate::evaluator::semiring::{Replay, Semiring, Wire};
 
 /// Rows are indexed by `u32`, with room for one step's overshoot.
 const MAX_ROWS: usize = 1 << 31;
@@ -48,7 +48,7 @@ pub(crate) struct Run<'a> {
     pub budget: &'a Budget,
     /// A table with more rows stops the run.
     pub most_rows: usize,
-    /// What each thread may spend on replayed tables, and half of it on types that no row needs.
+    /// What each thread may spend on replayed tables, and half of it each on types that no row needs and in the semiring.
     pub cache_bytes: usize,
     pub replays_tables: bool,
     pub thinning: Thinning,
@@ -221,16 +221,19 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
 
     fn advance(&mut self, action: Action, element: u32) -> Result<Table<M::Row, S::Column>> {
         let (input, limits) = (self.pop(), self.limits());
-        let carry = |semiring: &mut S, transition: &Transition<M::Row>| {
-            let rows = transition.result.rows.len();
-            limits.budget.reserve(rows * S::bytes_per_row(&input.column))?;
-            Ok((semiring.carry(&input.column, &transition.wires, rows, element), transition.tried))
-        };
-        let ((column, rows_before), shape) = if let Some(known) = self.cache.get(input.shape.id, action) {
-            (carry(&mut self.semiring, known)?, known.result.clone())
+        let reserve = |rows: usize| limits.budget.reserve(rows * S::bytes_per_row(&input.column)).map(|()| rows);
+        let (column, rows_before, shape) = if let Some(known) = self.cache.get(input.shape.id, action) {
+            let replay = Replay { step: known.id, spare_bytes: self.run.cache_bytes / 2 };
+            let rows = reserve(known.result.rows.len())?;
+            (
+                self.semiring.carry_again(replay, &input.column, &known.wires, rows, element),
+                known.tried,
+                known.result.clone(),
+            )
         } else {
-            let transition = self.transition(action, &input.shape.rows)?;
-            (carry(&mut self.semiring, &transition)?, self.cache.record(input.shape.id, action, transition))
+            let fresh = self.transition(action, &input.shape.rows)?;
+            let column = self.semiring.carry(&input.column, &fresh.wires, reserve(fresh.result.rows.len())?, element);
+            (column, fresh.tried, self.cache.record(input.shape.id, action, fresh))
         };
         if matches!(action, Action::Exchange { .. }) {
             self.note_table(rows_before)?;
@@ -259,7 +262,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             }
             Action::Join(_) => unreachable!("a join has two operands"),
         };
-        Ok(Transition { result, wires, pairs: Vec::new(), tried })
+        Ok(Transition { result, wires, pairs: Vec::new(), tried, id: 0 })
     }
 
     /// Drops the dominated rows, and tells whether there were any.
@@ -336,7 +339,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
             self.cache.record(
                 source,
                 action,
-                Transition { result, wires: Vec::new(), pairs: kept, tried: matching.pairs },
+                Transition { result, wires: Vec::new(), pairs: kept, tried: matching.pairs, id: 0 },
             )
         };
         self.semiring.end_join(&mut column);
