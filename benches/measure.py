@@ -63,16 +63,17 @@ class Runner:
         return Run(seconds, megabytes, result)
 
     def race(self, *commands: list[object]) -> list[Run]:
-        """The fastest of up to seven runs of each command, as many as start within its ten seconds.
+        """The median of up to nine runs of each command, as many as start within its twenty seconds.
 
         The commands take turns, so that a slow spell of the machine falls on all of them.
+        The fastest run would favour short commands, which more often fit within a fast spell.
         """
         runs: list[list[Run]] = [[] for _ in commands]
-        for _ in range(7):
+        for _ in range(9):
             for command, own in zip(commands, runs, strict=True):
-                if sum(run.seconds for run in own) < 10:
+                if sum(run.seconds for run in own) < 20:
                     own.append(self.once(command))
-        return [min(own, key=lambda run: run.seconds) for own in runs]
+        return [sorted(own, key=lambda run: run.seconds)[(len(own) - 1) // 2] for own in runs]
 
 
 if __name__ == "__main__":

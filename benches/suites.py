@@ -31,6 +31,10 @@ def peer(task: str, path: Path) -> list[object]:
     return [sys.executable, HERE / "peers.py", task, path]
 
 
+def twice_at_once(command: list[object]) -> list[object]:
+    return ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh", *command]
+
+
 def keyed(folder: Path, rows: int, query: str, tables: int) -> list[object]:
     """Writes the tables that are missing, and gives the arguments that query them."""
     folder.mkdir(exist_ok=True)
@@ -232,8 +236,8 @@ class Suites:
             yield [name, after.time(), memory(after), ratio(after, before), f"{after.megabytes / before.megabytes:.3g}"]
 
     def threads(self) -> Rows:
-        """Two threads against one, with identical output."""
-        yield ["work", "one thread", "two threads", "speed-up"]
+        """Two threads against one, with identical output. The ceiling is the gain of two processes side by side."""
+        yield ["work", "one thread", "two threads", "speed-up", "ceiling"]
 
         def commands() -> Iterator[tuple[str, list[object]]]:
             many = inputs.copies(inputs.partial_tree(100, 11, 0.4, seed=seed) for seed in range(400))
@@ -254,9 +258,10 @@ class Suites:
                 )
 
         for name, command in commands():
-            one, two = self.runner.race(self.ours(*command, "--threads", 1), self.ours(*command, "--threads", 2))
+            alone = self.ours(*command, "--threads", 1)
+            one, two, pair = self.runner.race(alone, self.ours(*command, "--threads", 2), twice_at_once(alone))
             agree(one.result, two.result)
-            yield [name, one.time(), two.time(), ratio(one, two)]
+            yield [name, one.time(), two.time(), ratio(one, two), f"{2 * one.seconds / pair.seconds:.3g}"]
 
     def shapes(self) -> Rows:
         """Inputs on which a careless step is quadratic."""
