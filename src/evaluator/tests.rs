@@ -165,7 +165,9 @@ seeded! {
         let (structure, budget) = (graph(edges), Budget::default());
         let mut task = Task::new(&structure, &formula, None, MODES[0], &budget);
         task.run.cache_bytes = pick(random, &[1 << 17, 1 << 28, 1 << 28]);
-        assert_eq!(task.count().unwrap(), fronts.into_values().sum());
+        let count = task.count().unwrap();
+        assert_eq!(count, fronts.into_values().sum());
+        assert_eq!(count, Task::new(&structure, &formula, None, MODES[1], &budget).count().unwrap());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::sharing::{Classes, Sharing};
+use super::sharing::{Classes, Sharing, is_coarse};
 use super::{Pair, Replay, Semiring, Wire};
 use crate::base::Interner;
 
@@ -81,8 +81,12 @@ impl Counts {
         Self { stride, bits: most_bits, limbs: vec![0; rows * stride], classes: None }
     }
 
+    fn stored(&self) -> usize {
+        self.limbs.len() / self.stride
+    }
+
     fn rows(&self) -> usize {
-        self.classes.as_ref().map_or(self.limbs.len() / self.stride, |classes| classes.len())
+        self.classes.as_ref().map_or(self.stored(), |classes| classes.len())
     }
 
     #[inline]
@@ -169,7 +173,8 @@ impl Semiring for Counting<'_> {
         }
         let Some(classes) = &input.classes else {
             let shared = input.shared();
-            if self.sharing.approves(shared.limbs.len() / shared.stride, input.rows()) {
+            self.sharing.charge(shared.stored(), input.rows());
+            if is_coarse(shared.stored(), input.rows()) {
                 return self.carry_again(replay, &shared, wires, rows, element);
             }
             return self.carry(input, wires, rows, element);

@@ -17,6 +17,11 @@ const FIRST_CREDIT: i64 = 4096;
 const COST_OF_WIRING: i64 = 16;
 const COST_OF_FINE_CLASSES: i64 = 1024;
 
+/// Whether so few classes of so many rows are worth keeping.
+pub(super) fn is_coarse(classes: usize, rows: usize) -> bool {
+    4 * classes <= 3 * rows
+}
+
 /// A step from classes to classes.
 pub(super) struct Quotient {
     before: Classes,
@@ -59,11 +64,9 @@ impl Sharing {
         self.debt < FIRST_CREDIT
     }
 
-    /// Whether so few classes of so many rows are worth keeping.
-    pub fn approves(&mut self, classes: usize, rows: usize) -> bool {
-        let is_coarse = 4 * classes <= 3 * rows;
-        self.debt += if is_coarse { COST_OF_WIRING } else { COST_OF_FINE_CLASSES };
-        is_coarse
+    /// Books the work of sorting rows into classes.
+    pub fn charge(&mut self, classes: usize, rows: usize) {
+        self.debt += if is_coarse(classes, rows) { COST_OF_WIRING } else { COST_OF_FINE_CLASSES };
     }
 
     pub fn quotient(&mut self, replay: Replay, before: &Classes, wires: &[Wire], rows: usize) -> Option<&Quotient> {
@@ -74,7 +77,7 @@ impl Sharing {
             }
             _ => {
                 let quotient = Quotient::new(before, wires, rows);
-                self.approves(quotient.count, rows);
+                self.charge(quotient.count, rows);
                 self.bytes += quotient.bytes();
                 self.bytes -= self.quotients.insert(replay.step, quotient).map_or(0, |old| old.bytes());
                 if self.bytes > replay.spare_bytes || !self.is_active() {

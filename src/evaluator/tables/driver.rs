@@ -221,18 +221,18 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
 
     fn advance(&mut self, action: Action, element: u32) -> Result<Table<M::Row, S::Column>> {
         let (input, limits) = (self.pop(), self.limits());
-        let reserve = |rows: usize| limits.budget.reserve(rows * S::bytes_per_row(&input.column)).map(|()| rows);
+        let reserve = |rows: usize| limits.budget.reserve(rows * S::bytes_per_row(&input.column));
         let (column, rows_before, shape) = if let Some(known) = self.cache.get(input.shape.id, action) {
             let replay = Replay { step: known.id, spare_bytes: self.run.cache_bytes / 2 };
-            let rows = reserve(known.result.rows.len())?;
-            (
-                self.semiring.carry_again(replay, &input.column, &known.wires, rows, element),
-                known.tried,
-                known.result.clone(),
-            )
+            let rows = known.result.rows.len();
+            reserve(rows)?;
+            let column = self.semiring.carry_again(replay, &input.column, &known.wires, rows, element);
+            (column, known.tried, known.result.clone())
         } else {
             let fresh = self.transition(action, &input.shape.rows)?;
-            let column = self.semiring.carry(&input.column, &fresh.wires, reserve(fresh.result.rows.len())?, element);
+            let rows = fresh.result.rows.len();
+            reserve(rows)?;
+            let column = self.semiring.carry(&input.column, &fresh.wires, rows, element);
             (column, fresh.tried, self.cache.record(input.shape.id, action, fresh))
         };
         if matches!(action, Action::Exchange { .. }) {
