@@ -51,13 +51,14 @@ mod tables;
 mod testing;
 
 pub use api::{
-    Answer, Answers, Assignment, Chances, Conflict, Count, Csv, Decomposition, Evaluator, Fact, Monitor, Objective,
-    Optimum, Options, Probability, Progress, Repair, RepairCounts, Repairs, Selection, Verdict,
+    Answer, Answers, Assignment, Chances, Cleaning, Conflict, Count, Csv, Decomposition, Evaluator, Fact, Grounds,
+    Monitor, Objective, Optimum, Options, Probability, Progress, Removal, Repair, RepairCounts, Repairs, Selection,
+    Verdict,
 };
 pub use base::{Error, ErrorKind, Place};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use cqa::{Encoding, Engine, Representation, Statistics, Widths};
-pub use database::{Datum, Instance, InstanceBuilder, Range};
+pub use database::{Datum, Instance, InstanceBuilder, Range, Semantics};
 pub use logic::Formula;
 pub use structure::Structure;

@@ -77,7 +77,7 @@ impl Repairs<'_> {
         table: &[Vec<String>],
         counterexample: Option<&Repair<'_>>,
     ) -> Result<String, Error> {
-        let kept = counterexample.map(|repair| &repair.kept[..]);
+        let kept = counterexample.map(|repair| report::Marks { kept: &repair.kept, is_cleaning: false });
         self.run(|pipeline, _| report::of_instance(headline, table, kept, pipeline))
     }
 }

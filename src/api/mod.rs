@@ -2,6 +2,7 @@
 
 mod answers;
 mod assignment;
+mod cleaning;
 mod count;
 mod decomposition;
 mod evaluator;
@@ -17,6 +18,7 @@ mod repairs;
 
 pub use answers::{Answer, Answers};
 pub use assignment::Assignment;
+pub use cleaning::{Cleaning, Grounds, Removal};
 pub use count::Count;
 pub use decomposition::Decomposition;
 pub use evaluator::{Evaluator, Optimum, Verdict};

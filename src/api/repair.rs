@@ -54,7 +54,7 @@ impl fmt::Debug for Fact<'_> {
     }
 }
 
-/// A maximal consistent subset of an instance's facts.
+/// A consistent subset of an instance's facts that no other beats.
 ///
 /// ```
 /// use courcelle::{Instance, Repairs};
@@ -85,9 +85,8 @@ impl Repair<'_> {
 
     /// The other facts of the instance.
     pub fn dropped(&self) -> impl Iterator<Item = Fact<'_>> {
-        FactId::all(self.instance.fact_count())
-            .filter(|id| self.kept.binary_search(id).is_err())
-            .map(|id| self.fact(id))
+        let mut kept = self.kept.iter().copied().peekable();
+        FactId::all(self.instance.fact_count()).filter(move |id| kept.next_if_eq(id).is_none()).map(|id| self.fact(id))
     }
 
     /// Each table's name, and its header and kept rows as they were written. See [`Csv::new`] for `is_verbatim`.

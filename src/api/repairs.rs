@@ -10,7 +10,7 @@ use crate::cqa::{self, Pipeline, Presented, Statistics, Wanted};
 use crate::database::Instance;
 use crate::tables::semiring::{Picks, Solutions};
 
-/// The repairs of an instance: its maximal consistent subsets.
+/// The repairs of an instance: the consistent subsets that no other beats, which by default are the maximal ones.
 ///
 /// Facts are given as a `.cqa` file would state them, such as `Emp(1, "New York")`.
 ///

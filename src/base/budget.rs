@@ -70,6 +70,8 @@ pub(crate) struct Budget {
     timeout: Option<Duration>,
     max_memory: u64,
     is_cancelled: AtomicBool,
+    /// The end of the time, which is kept for what follows a search.
+    held_back_micros: AtomicU64,
     next_memory_poll: AtomicU64,
     phase: AtomicU8,
     largest_bag: AtomicU64,
@@ -91,6 +93,7 @@ impl Budget {
             timeout,
             max_memory: max_memory.unwrap_or_else(|| machine::memory() / 2),
             is_cancelled: AtomicBool::new(false),
+            held_back_micros: AtomicU64::new(0),
             next_memory_poll: AtomicU64::new(0),
             phase: AtomicU8::new(Phase::Reading as u8),
             largest_bag: AtomicU64::new(0),
@@ -111,6 +114,16 @@ impl Budget {
 
     pub fn time_left(&self) -> Option<Duration> {
         self.timeout.map(|timeout| timeout.saturating_sub(self.elapsed()))
+    }
+
+    /// Runs a search whose result is of use even if the time runs out, and ends it early enough to deliver that.
+    pub fn leaving_time<T>(&self, wanted: Duration, search: impl FnOnce() -> T) -> T {
+        let micros =
+            self.time_left().map_or(Duration::ZERO, |left| wanted.max(left / 16).min(left / 2)).as_micros() as u64;
+        self.held_back_micros.fetch_add(micros, Relaxed);
+        let result = search();
+        self.held_back_micros.fetch_sub(micros, Relaxed);
+        result
     }
 
     pub fn enter(&self, phase: Phase) {
@@ -160,7 +173,8 @@ impl Budget {
             return Err(Error::cancelled(format!("cancelled while {}", self.phase().activity())));
         }
         let elapsed = self.elapsed();
-        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed > timeout) {
+        let held_back = || Duration::from_micros(self.held_back_micros.load(Relaxed));
+        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed + held_back() > timeout) {
             return Err(self.stop(&format!("the time limit of {} s", timeout.as_secs_f64()), "raise --timeout"));
         }
         let now = elapsed.as_micros() as u64;

@@ -87,6 +87,13 @@ impl Integer {
         a.abs()
     }
 
+    pub fn to_i128(&self) -> Option<i128> {
+        match self {
+            Self::Small(small) => Some((*small).into()),
+            Self::Large(large) => i128::try_from(&**large).ok(),
+        }
+    }
+
     pub fn abs(&self) -> Self {
         if self.sign().is_lt() { -self } else { self.clone() }
     }
@@ -103,6 +110,12 @@ impl Integer {
 impl From<BigInt> for Integer {
     fn from(large: BigInt) -> Self {
         i64::try_from(&large).map_or_else(|_| Self::Large(Box::new(large)), Self::Small)
+    }
+}
+
+impl From<i128> for Integer {
+    fn from(wide: i128) -> Self {
+        i64::try_from(wide).map_or_else(|_| Self::Large(Box::new(wide.into())), Self::Small)
     }
 }
 

@@ -1,17 +1,16 @@
 //! `courcelle cqa`: the commands that answer queries and give repairs.
 
-use std::path::{Path, PathBuf};
-
 use courcelle::{Answer, Answers, Count, Csv, Fact, Instance, Repair, Repairs, Selection};
 use serde_json::{Value, json};
 
 use super::cqa_arguments::{CqaCommand, Listing, Presentation};
 use super::cqa_cells::{as_json, count_of, percentage, share_of, split_texts, texts};
+use super::cqa_files::RepairFiles;
 use super::cqa_statistics::print_statistics;
-use super::failure::{Failure, Outcome};
+use super::failure::Outcome;
 use super::output::{Output, abbreviated, aligned};
 use super::stderr::remark;
-use super::{cqa_inspect, files};
+use super::{cqa_clean, cqa_inspect, files};
 use crate::shared::{counted, printable};
 
 /// A plain counterexample names this many dropped facts; JSON has the whole repair.
@@ -53,6 +52,7 @@ pub(super) fn run(command: &CqaCommand, output: &mut Output<'_>) -> Outcome {
         }
         CqaCommand::Count { presentation, .. } => this.present(presentation, |this| this.count(presentation))?,
         CqaCommand::Repairs { listing, .. } => this.list(listing)?,
+        CqaCommand::Clean { destinations, .. } => cqa_clean::run(&instance, &this.repairs, destinations, this.output)?,
         CqaCommand::Conflicts { limit, .. } => {
             cqa_inspect::conflicts(&instance, &this.repairs.conflicts(*limit)?, this.output)?
         }
@@ -79,7 +79,7 @@ impl<'a> Answering<'a, '_> {
         let Conclusion { sentence, details, table, split_table, shows_table, counterexample } = answer(self)?;
         if presentation.csv {
             let csv = Csv::new(split_table.as_ref().unwrap_or(&table), presentation.verbatim);
-            self.warn_of_defused(csv.defused);
+            self.output.warn_of_defused(csv.defused);
             self.output.document("csv", &csv.text)?;
         } else {
             self.output.line(&sentence)?;
@@ -93,15 +93,6 @@ impl<'a> Answering<'a, '_> {
             files::write_all(&[(path.clone(), page)], self.instance.files())?;
         }
         Ok(())
-    }
-
-    fn warn_of_defused(&mut self, cells: usize) {
-        if cells > 0 {
-            let cells = counted(cells, "cell");
-            self.output.warn(format!(
-                "an apostrophe keeps a spreadsheet from running {cells} as a formula; --verbatim leaves it out"
-            ));
-        }
     }
 
     /// JSON alone needs no table, which for a million answers is worth sparing.
@@ -321,7 +312,9 @@ impl<'a> Answering<'a, '_> {
                 for repair in repairs {
                     count += 1;
                     let folder = if asked > Some(1) { folder.join(count.to_string()) } else { folder.clone() };
-                    written.extend(self.write_repair(&folder, &repair, listing.verbatim)?);
+                    written.extend(
+                        RepairFiles::new(&folder, &repair, listing.verbatim)?.write(self.instance, self.output)?,
+                    );
                 }
                 cqa_inspect::list_files(&written, self.output)?;
                 count
@@ -331,22 +324,5 @@ impl<'a> Answering<'a, '_> {
             remark("There is no such repair.");
         }
         Ok(())
-    }
-
-    fn write_repair(&mut self, folder: &Path, repair: &Repair<'_>, is_verbatim: bool) -> Outcome<Vec<PathBuf>> {
-        let mut contents: Vec<(PathBuf, String)> = Vec::new();
-        for (relation, csv) in repair.to_csv(is_verbatim) {
-            // A relation's name is a user's text, and must not lead out of the folder.
-            let stem = relation.replace(|letter: char| !letter.is_alphanumeric() && !" -".contains(letter), "_");
-            let path = folder.join(format!("{stem}.csv"));
-            if contents.iter().any(|other| other.0.as_os_str().eq_ignore_ascii_case(&path)) {
-                return Err(Failure::usage(format!("two relations would both be written to {}", path.display())));
-            }
-            self.warn_of_defused(csv.defused);
-            contents.push((path, csv.text));
-        }
-        self.output.monitor.check()?;
-        files::write_all(&contents, self.instance.files())?;
-        Ok(contents.into_iter().map(|file| file.0).collect())
     }
 }

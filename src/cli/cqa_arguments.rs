@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
-use courcelle::{Encoding, Engine, Instance, InstanceBuilder, Options, Representation};
+use courcelle::{Encoding, Engine, Instance, InstanceBuilder, Options, Representation, Semantics};
 
 use super::common_arguments::{ModeArguments, Sampling};
 use super::units;
@@ -14,7 +14,8 @@ Examples:
   courcelle cqa certain instance.cqa --witness
   courcelle cqa certain t=dirty.csv --dcs rules.txt --query 'SELECT city FROM t' --possible
   courcelle cqa count shop.db --constraint 'fd orders: customer -> country'
-  courcelle cqa repairs instance.cqa --sample 1 --seed 7 --out clean";
+  courcelle cqa repairs instance.cqa --sample 3 --seed 7
+  courcelle cqa clean staff.csv --constraint 'key staff(id)' --priority-column staff.updated --out clean";
 
 /// A parser for one of several named values.
 fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(&'static str, T)>) -> impl TypedValueParser<Value = T> {
@@ -35,12 +36,23 @@ pub(super) struct Inputs {
     /// Datalog rules or SQL, or a .sql file, in place of the files' query
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     query: Option<String>,
-    /// Add a constraint: 'key R(id)', 'fd R: zip -> city', ':- R(X, Y), Y < 0' or '!(t.a == s.a and t.b < s.b)'
+    /// Add a constraint: 'key R(id)', 'fd R: zip -> city', 'foreign key R(boss) references R(id)',
+    /// ':- R(X, Y), Y < 0' or '!(t.a == s.a and t.b < s.b)'
     #[arg(long, value_name = "TEXT")]
     constraint: Vec<String>,
     /// Add a constraint from each line, in HoloClean's format or any other; TABLE=FILE names their table
     #[arg(long, value_name = "FILE")]
     dcs: Vec<PathBuf>,
+    /// Which consistent subsets are repairs: the maximal ones, or the largest [default: subset; `clean` takes a largest]
+    #[arg(long, conflicts_with_all = ["weight_column", "priority_column"])]
+    #[arg(value_parser = one_of(vec![("subset", Semantics::Subset), ("cardinality", Semantics::Cardinality)]))]
+    semantics: Option<Semantics>,
+    /// Repairs have the greatest total of these positive numbers; rows of other tables weigh 1
+    #[arg(long, value_name = "TABLE.COLUMN", conflicts_with = "priority_column")]
+    weight_column: Vec<String>,
+    /// Repairs prefer the rows with higher numbers, dates or times here; null and other tables rank lowest
+    #[arg(long, value_name = "TABLE.COLUMN")]
+    priority_column: Vec<String>,
     /// Compare texts without regard to case
     #[arg(long)]
     ignore_case: bool,
@@ -109,6 +121,9 @@ impl Inputs {
             .map(|file| named(file))
             .fold(builder, |builder, (table, path)| builder.denial_constraints(table, path));
         builder = self.constraint.iter().fold(builder, |builder, text| builder.constraint(text));
+        builder = self.semantics.into_iter().fold(builder, InstanceBuilder::semantics);
+        builder = self.weight_column.iter().fold(builder, |builder, text| builder.weight_column(text));
+        builder = self.priority_column.iter().fold(builder, |builder, text| builder.priority_column(text));
         builder = self.null.iter().fold(builder, |builder, text| builder.null(text));
         builder = self.text_column.iter().fold(builder, |builder, text| builder.text_column(text));
         builder = self.column_type.iter().fold(builder, |builder, text| builder.column_type(text));
@@ -167,6 +182,19 @@ pub(super) struct Listing {
     pub verbatim: bool,
 }
 
+#[derive(Args)]
+pub(super) struct Destinations {
+    /// Write the kept rows as DIR/RELATION.csv, and the others with their reasons as DIR/removed.csv
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// In CSV, put no apostrophe before cells that a spreadsheet would run as formulas
+    #[arg(long, requires = "out")]
+    pub verbatim: bool,
+    /// Write a page with the removed rows and their conflicts
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
 #[derive(Subcommand)]
 #[command(after_help = EXAMPLES)]
 pub(super) enum CqaCommand {
@@ -196,6 +224,13 @@ pub(super) enum CqaCommand {
         inputs: Inputs,
         #[command(flatten)]
         listing: Listing,
+    },
+    /// Find one repair that removes the least, and tell why each other row goes
+    Clean {
+        #[command(flatten)]
+        inputs: Inputs,
+        #[command(flatten)]
+        destinations: Destinations,
     },
     /// Tell how many rows violate each constraint, with examples
     Conflicts {
@@ -234,7 +269,7 @@ pub(super) enum CqaCommand {
 impl CqaCommand {
     /// Whether it shows a whole repair, which has the tables that nothing names too.
     pub fn shows_repairs(&self) -> bool {
-        matches!(self, Self::Repairs { .. } | Self::Certain { witness: true, .. })
+        matches!(self, Self::Repairs { .. } | Self::Clean { .. } | Self::Certain { witness: true, .. })
     }
 
     /// Whether it shows answers alone, and neither facts nor their number.
@@ -243,7 +278,11 @@ impl CqaCommand {
     }
 
     pub fn writes_repairs(&self) -> bool {
-        matches!(self, Self::Repairs { listing: Listing { out: Some(_), .. }, .. })
+        matches!(
+            self,
+            Self::Repairs { listing: Listing { out: Some(_), .. }, .. }
+                | Self::Clean { destinations: Destinations { out: Some(_), .. }, .. }
+        )
     }
 
     pub fn inputs(&self) -> &Inputs {
@@ -251,6 +290,7 @@ impl CqaCommand {
             Self::Certain { inputs, .. }
             | Self::Count { inputs, .. }
             | Self::Repairs { inputs, .. }
+            | Self::Clean { inputs, .. }
             | Self::Conflicts { inputs, .. }
             | Self::Encode { inputs, .. }
             | Self::Width { inputs }

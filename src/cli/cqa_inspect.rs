@@ -16,14 +16,16 @@ pub(super) fn cite(fact: Fact<'_>) -> String {
     format!("  {}:{line}: {fact}", printable(file))
 }
 
+pub(super) fn row_as_json(fact: &Fact<'_>) -> Value {
+    json!({"file": fact.origin().0, "line": fact.origin().1, "fact": fact.to_string()})
+}
+
 pub(super) fn list_files(paths: &[PathBuf], output: &mut Output<'_>) -> Outcome {
     output.array("files", paths.iter().map(|path| path.display().to_string()))?;
     paths.iter().try_for_each(|path| output.line(format_args!("Wrote {}", printable(&path.display().to_string()))))
 }
 
 pub(super) fn conflicts(instance: &Instance, found: &[Conflict<'_>], output: &mut Output<'_>) -> Outcome {
-    let row_as_json =
-        |fact: &Fact<'_>| json!({"file": fact.origin().0, "line": fact.origin().1, "fact": fact.to_string()});
     let as_json = |own: &Conflict<'_>| {
         let examples: Value =
             own.examples.iter().map(|example| example.iter().map(row_as_json).collect::<Value>()).collect();

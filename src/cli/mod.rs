@@ -5,6 +5,8 @@ mod common_arguments;
 mod cqa;
 mod cqa_arguments;
 mod cqa_cells;
+mod cqa_clean;
+mod cqa_files;
 mod cqa_inspect;
 mod cqa_statistics;
 mod diagnostic;

@@ -3,14 +3,14 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Stdout, Write};
 
-use courcelle::{Monitor, Options};
+use courcelle::{Error, Monitor, Options};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::common_arguments::Common;
 use super::failure::Outcome;
 use super::stderr::{remark, stop_progress};
-use crate::shared::{grouped_digits, printable};
+use crate::shared::{counted, grouped_digits, printable};
 
 /// Longer counts are abbreviated in sentences.
 const LONGEST_COUNT: usize = 60;
@@ -44,6 +44,8 @@ pub(super) struct Output<'a> {
     /// Those of the monitor.
     pub options: Options,
     pub is_json: bool,
+    /// A limit that has left the result short of its aim, to be reported once the result is out.
+    pub stop: Option<Error>,
     shows_statistics: bool,
     out: BufWriter<Stdout>,
     has_keys: bool,
@@ -56,6 +58,7 @@ impl<'a> Output<'a> {
             monitor,
             options: monitor.options(),
             is_json: common.json,
+            stop: None,
             shows_statistics: common.stats,
             out: BufWriter::with_capacity(1 << 16, io::stdout()),
             has_keys: false,
@@ -71,6 +74,15 @@ impl<'a> Output<'a> {
     pub fn warn(&mut self, warning: String) {
         remark(&format!("warning: {}", printable(&warning)));
         self.warnings.push(warning);
+    }
+
+    pub fn warn_of_defused(&mut self, cells: usize) {
+        if cells > 0 {
+            let cells = counted(cells, "cell");
+            self.warn(format!(
+                "an apostrophe keeps a spreadsheet from running {cells} as a formula; --verbatim leaves it out"
+            ));
+        }
     }
 
     /// A line of plain output. Users' text in it must already be printable.
@@ -198,6 +210,7 @@ impl<'a> Output<'a> {
             }
             writeln!(self.out, "}}")?;
         }
-        Ok(self.out.flush()?)
+        self.out.flush()?;
+        self.stop.map_or(Ok(()), |error| Err(error.into()))
     }
 }

@@ -11,9 +11,10 @@ use super::presentation::{Presented, Tuple};
 use super::problem::Problem;
 use super::question::Question;
 use super::reduce::{self, Focus, Reach, SAFE_FACTS};
+use super::settle::Scope;
 use super::statistics::Statistics;
 use super::verdicts::{self, Certainty, Interest};
-use crate::base::{NONE, Result};
+use crate::base::{Interner, NONE, Result};
 use crate::database::Value;
 
 /// With a group this large, merging twins once beats merging them for each answer. Tests have only small ones.
@@ -30,14 +31,14 @@ fn drop_settled_rows(rule: &mut Conjunction, settled: &Keys) {
 }
 
 /// The instance, with the reductions that serve all answers at once.
-fn prepared(pipeline: &Pipeline<'_>, statistics: &mut Statistics) -> Result<Problem> {
-    let mut problem = pipeline.whole(statistics)?;
+fn prepared(pipeline: &Pipeline<'_>, scope: Scope, statistics: &mut Statistics) -> Result<Problem> {
+    let mut problem = pipeline.whole(scope, statistics)?;
     let conflicts = &problem.conflicts;
     let has_large_group = conflicts.group_ids().any(|group| conflicts.members(group).nth(LARGE_GROUP).is_some());
     let reductions = reduce::CHEAP.iter().chain(has_large_group.then_some(&reduce::TWINS));
     // What keeps the count for each answer keeps its possible and its certain answers too.
-    let sound = reductions.filter(|own| pipeline.allows(own.soundness, Question::Count));
-    reduce::apply(sound, &mut problem, pipeline.budget, statistics)?;
+    let sound: Vec<_> = reductions.filter(|own| pipeline.allows(own.soundness, Question::Count, &problem)).collect();
+    reduce::apply(sound.into_iter(), &mut problem, pipeline.budget, statistics)?;
     Ok(problem)
 }
 
@@ -50,7 +51,7 @@ fn judge_answers<T: Clone + Send>(
     statistics: &mut Statistics,
 ) -> Result<Vec<(Tuple, T)>> {
     let (joiner, is_contested) = (pipeline.joiner, problem.conflicts.contested());
-    let trusts_safe_facts = pipeline.allows(SAFE_FACTS, question);
+    let trusts_safe_facts = pipeline.allows(SAFE_FACTS, question, &problem);
     let settled = joiner.answers_among(&problem.rules, |node| trusts_safe_facts && !is_contested[node as usize])?;
     if settled.len() > 0 {
         problem.rules.iter_mut().for_each(|rule| drop_settled_rows(rule, &settled));
@@ -60,9 +61,13 @@ fn judge_answers<T: Clone + Send>(
     let open: Vec<&[Value]> = candidates.iter().filter(|answer| settled.find(answer).is_none()).collect();
     statistics.note("answers_settled_by_safe_facts", settled.len());
     statistics.note("answers_examined", open.len());
-    let focus = (pipeline.allows(Focus::SOUNDNESS, question) && !open.is_empty())
+    let focus = (pipeline.allows(Focus::SOUNDNESS, question, problem) && !open.is_empty())
         .then(|| Focus::new(problem, joiner.dictionary));
-    let reach = if question == Question::Count { Reach::Components } else { Reach::Neighbours };
+    let reach = if question == Question::Count || !problem.conflicts.is_plain() {
+        Reach::Components
+    } else {
+        Reach::Neighbours
+    };
     let problem_of = |index: usize| match &focus {
         Some(focus) => focus.problem_of(open[index], reach),
         None => {
@@ -76,16 +81,30 @@ fn judge_answers<T: Clone + Send>(
     Ok(settled.chain(open.into_iter().zip(verdicts)).map(|(answer, verdict)| (answer.into(), verdict)).collect())
 }
 
-fn is_possible(pipeline: &Pipeline<'_>, problem: &Problem) -> Result<bool> {
+/// Whether some repair holds a solution.
+fn is_possible(pipeline: &Pipeline<'_>, problem: &Problem, statistics: &mut Statistics) -> Result<bool> {
     let (incidence, mut is_found) = (problem.conflicts.incidence(), false);
+    let (is_plain, mut solutions) = (problem.conflicts.is_plain(), Interner::default());
     for rule in &problem.rules {
         pipeline.joiner.each_solution(rule, |nodes, _| {
-            // Any consistent set extends to a repair.
-            is_found = is_found || incidence.is_consistent(nodes);
+            let is_consistent = incidence.is_consistent(nodes);
+            // Where the conflicts are plain, any consistent set extends to a repair.
+            is_found = is_found || (is_consistent && is_plain);
+            if is_consistent && !is_plain {
+                solutions.intern(nodes);
+            }
             Ok(if is_found { Then::Stop } else { Then::Continue })
         })?;
     }
-    Ok(is_found)
+    if solutions.len() == 0 {
+        return Ok(is_found);
+    }
+    let mut wired = problem.without_query();
+    wired.wiring.gates = solutions.lists().iter().map(|nodes| nodes.iter().map(|&node| (node, true))).collect();
+    wired.wiring.terms = (problem.len() as u32..).take(solutions.len()).collect();
+    wired.wiring.negate(problem.len());
+    let reply = pipeline.chooser.solve_wired(&wired, Question::Decide { wants_nodes: false }, false, statistics)?;
+    Ok(reply.into_refutation().is_some())
 }
 
 /// The certain answers, and if `with_possible`, those of some repair too; each with whether it is certain.
@@ -96,13 +115,15 @@ pub(crate) fn answers(
 ) -> Result<Presented<bool>> {
     let query = pipeline.query()?;
     if pipeline.program().is_some() {
-        let (conflicts, interest) =
-            (pipeline.whole(statistics)?.conflicts, if with_possible { Interest::Possible } else { Interest::Certain });
+        let (conflicts, interest) = (
+            pipeline.whole(Scope::Everything, statistics)?.conflicts,
+            if with_possible { Interest::Possible } else { Interest::Certain },
+        );
         return Ok(verdicts::answers(pipeline, &conflicts, interest, statistics)?.map(|standing| standing.is_certain));
     }
-    let problem = prepared(pipeline, statistics)?;
+    let problem = prepared(pipeline, Scope::Query, statistics)?;
     let solve = |part: Problem, statistics: &mut Statistics| {
-        let is_possible = with_possible && is_possible(pipeline, &part)?;
+        let is_possible = with_possible && is_possible(pipeline, &part, statistics)?;
         let is_certain = refute(pipeline, part, false, statistics)?.is_none();
         Ok((is_certain || is_possible).then_some(is_certain))
     };
@@ -113,7 +134,7 @@ pub(crate) fn answers(
 }
 
 fn shares_of_program(pipeline: &Pipeline<'_>, statistics: &mut Statistics) -> Result<(BigUint, Presented<Share>)> {
-    let problem = pipeline.whole(statistics)?;
+    let problem = pipeline.whole(Scope::Everything, statistics)?;
     let found = verdicts::answers(pipeline, &problem.conflicts, Interest::Counted, statistics)?;
     let mut shares = found.map(|standing: Certainty| *standing.share.expect("they were counted"));
     if pipeline.query()?.columns.is_empty() && shares.rows.is_empty() {
@@ -129,7 +150,7 @@ pub(crate) fn shares(pipeline: &Pipeline<'_>, statistics: &mut Statistics) -> Re
     if pipeline.program().is_some() {
         return shares_of_program(pipeline, statistics);
     }
-    let problem = prepared(pipeline, statistics)?;
+    let problem = prepared(pipeline, Scope::Everything, statistics)?;
     let repairs = count_falsifying(pipeline, problem.without_query(), statistics)?;
     let Some(query) = &pipeline.instance.query else { return Ok((repairs, Presented::empty())) };
     let solve = |part, statistics: &mut Statistics| share(pipeline, part, statistics);

@@ -2,9 +2,11 @@
 //!
 //! Keys and FDs make *groups*: nodes in different *classes* of one group
 //! conflict. That is linear where the pairs would be quadratic. Other denial
-//! constraints make *edges*: sets that no repair holds whole.
+//! constraints make *edges*: sets that no repair holds whole. Foreign keys make *references*.
 
-use crate::base::{Interner, Lists, NONE};
+use super::merits::Merits;
+use super::references::References;
+use crate::base::{Interner, Lists, Partition};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Conflicts {
@@ -15,14 +17,8 @@ pub(super) struct Conflicts {
     pub groups: Lists,
     /// Sorted. An edge of one node is a fact that is in no repair.
     pub edges: Lists,
-}
-
-/// The conflicts as seen from each node.
-pub(super) struct Incidence<'a> {
-    pub conflicts: &'a Conflicts,
-    pub classes_of: Lists,
-    pub edges_of: Lists,
-    pub group_of: Vec<u32>,
+    pub references: References,
+    pub merits: Merits,
 }
 
 impl Conflicts {
@@ -80,21 +76,41 @@ impl Conflicts {
         distinct.map(|((_, set), _)| set.iter().copied()).collect()
     }
 
-    /// Whether each node is in some conflict. The others are in every repair.
+    /// Whether each node is in some conflict or reference. The others are in every repair.
     pub fn contested(&self) -> Vec<bool> {
         let mut is_contested = vec![false; self.nodes];
-        self.classes.items().iter().chain(self.edges.items()).for_each(|&node| is_contested[node as usize] = true);
+        let mentions = self.classes.items().iter().chain(self.edges.items()).copied().chain(self.references.mentions());
+        mentions.for_each(|node| is_contested[node as usize] = true);
         is_contested
     }
 
-    pub fn incidence(&self) -> Incidence<'_> {
-        let group_of = self.groups.indexed().flat_map(|(group, classes)| classes.iter().map(move |_| group)).collect();
-        Incidence {
-            conflicts: self,
-            classes_of: self.classes.transposed(self.nodes),
-            edges_of: self.edges.transposed(self.nodes),
-            group_of,
+    /// A measure of them as they are stored.
+    pub fn size(&self) -> usize {
+        let lists = [&self.classes, &self.edges, &self.references.referrers, &self.references.targets];
+        self.nodes + lists.iter().map(|own| own.items().len()).sum::<usize>()
+    }
+
+    /// Whether every maximal set without a conflict is a repair, and no other.
+    pub fn is_plain(&self) -> bool {
+        self.references.is_empty() && self.merits.is_empty()
+    }
+
+    /// Whether no class of the group is worth more than another.
+    pub fn is_tied(&self, group: u32) -> bool {
+        let worth = |class: &u32| self.merits.worth(&self.classes[*class]);
+        self.merits.is_empty() || {
+            let first = worth(&self.groups[group][0]);
+            self.groups[group][1..].iter().all(|class| worth(class) == first)
         }
+    }
+
+    /// Nodes that share a group, an edge or a reference are together.
+    pub fn partition(&self) -> Partition {
+        let mut partition = Partition::new(self.nodes);
+        self.group_ids().for_each(|group| partition.unite_all(self.members(group).map(|member| member.1)));
+        self.edges.iter().for_each(|edge| partition.unite_all(edge.iter().copied()));
+        self.references.ids().for_each(|reference| partition.unite_all(self.references.members(reference)));
+        partition
     }
 
     /// Makes one group of those with the same members, as FDs with one left side give.
@@ -105,7 +121,7 @@ impl Conflicts {
         if first.iter().copied().eq(self.group_ids()) {
             return self;
         }
-        let mut merged = Self { edges: self.edges.clone(), ..Self::new(self.nodes) };
+        let mut merged = Self::new(self.nodes);
         let by_first = Lists::grouped(sets.len(), first.iter().copied().zip(0..));
         for (members, equals) in sets.iter().zip(by_first.iter()).filter(|(_, equals)| !equals.is_empty()) {
             let mut labelled: Vec<(u32, u32)> = members.iter().map(|&node| (0, node)).collect();
@@ -118,65 +134,7 @@ impl Conflicts {
             }
             merged.add_group(&mut labelled);
         }
-        merged
-    }
-}
-
-impl Incidence<'_> {
-    pub fn conflict_count(&self, node: u32) -> usize {
-        self.classes_of[node].len() + self.edges_of[node].len()
-    }
-
-    /// The conflicts among `nodes`. `local` gives each one's position in that list, and `NONE` for others.
-    pub fn induced(&self, nodes: &[u32], local: impl Fn(u32) -> u32) -> Conflicts {
-        let mut induced = Conflicts::new(nodes.len());
-        let mut members = Vec::new();
-        for (own, &node) in (0..).zip(nodes) {
-            members.extend(self.classes_of[node].iter().map(|&class| (class, own)));
-            for edge in
-                self.edges_of[node].iter().map(|&edge| &self.conflicts.edges[edge]).filter(|edge| edge[0] == node)
-            {
-                let mut renamed: smallvec::SmallVec<[u32; 4]> = edge.iter().map(|&member| local(member)).collect();
-                if !renamed.contains(&NONE) {
-                    renamed.sort_unstable();
-                    induced.edges.push(renamed);
-                }
-            }
-        }
-        members.sort_unstable();
-        members
-            .chunk_by_mut(|a, b| self.group_of[a.0 as usize] == self.group_of[b.0 as usize])
-            .for_each(|group| induced.add_group(group));
-        induced
-    }
-
-    /// Whether no conflict lies within these few nodes.
-    pub fn is_consistent(&self, nodes: &[u32]) -> bool {
-        let classes = nodes.iter().flat_map(|&node| &self.classes_of[node]);
-        let clash = |a: u32, b: u32| a != b && self.group_of[a as usize] == self.group_of[b as usize];
-        let mut edges = nodes.iter().flat_map(|&node| &self.edges_of[node]).map(|&edge| &self.conflicts.edges[edge]);
-        !classes.clone().any(|&a| classes.clone().any(|&b| clash(a, b)))
-            && !edges.any(|edge| edge.iter().all(|node| nodes.contains(node)))
-    }
-
-    /// Takes each node of `order` that fits with those taken before it.
-    pub fn greedy(&self, order: impl Iterator<Item = u32>) -> Vec<bool> {
-        let mut is_taken = vec![false; self.conflicts.nodes];
-        let mut taken_class = vec![NONE; self.conflicts.groups.len()];
-        for node in order {
-            let fits_class =
-                |&class: &u32| [NONE, class].contains(&taken_class[self.group_of[class as usize] as usize]);
-            let fits_edge = |&edge: &u32| {
-                self.conflicts.edges[edge].iter().any(|&other| other != node && !is_taken[other as usize])
-            };
-            if self.classes_of[node].iter().all(fits_class) && self.edges_of[node].iter().all(fits_edge) {
-                is_taken[node as usize] = true;
-                self.classes_of[node]
-                    .iter()
-                    .for_each(|&class| taken_class[self.group_of[class as usize] as usize] = class);
-            }
-        }
-        is_taken
+        Self { classes: merged.classes, groups: merged.groups, ..self }
     }
 }
 

@@ -62,12 +62,12 @@ pub(super) fn count_falsifying(
         pipeline.chooser.solve(&part, Question::Count, statistics).map(Reply::into_count)
     };
     pipeline.reduce(&mut problem, Question::Count, statistics)?;
-    if pipeline.allows(SAFE_FACTS, Question::Count) && has_safe_solution(&problem, pipeline.joiner)? {
+    if pipeline.allows(SAFE_FACTS, Question::Count, &problem) && has_safe_solution(&problem, pipeline.joiner)? {
         statistics.note("settled_by_safe_facts", 1);
         return Ok(BigUint::ZERO);
     }
     // The split takes a lone node for one that holds no solution, which the safe facts have just shown.
-    if ![Components::SOUNDNESS, SAFE_FACTS].into_iter().all(|own| pipeline.allows(own, Question::Count)) {
+    if ![Components::SOUNDNESS, SAFE_FACTS].into_iter().all(|own| pipeline.allows(own, Question::Count, &problem)) {
         return solve(problem, statistics);
     }
     let components = Components::new(&problem);

@@ -1,10 +1,12 @@
 //! Whether some repair falsifies a Boolean query, and which.
 
-use super::matches::fact_of;
+use super::completion::completed;
+use super::matches::marked_facts;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
 use super::question::{Question, Refutation, Reply};
 use super::reduce::{Components, GREEDY_REPAIR, SAFE_FACTS, greedy_refutation, has_safe_solution};
+use super::settle::Scope;
 use super::statistics::Statistics;
 use super::strategy::Engine;
 use super::verdicts;
@@ -19,7 +21,7 @@ pub(crate) fn decide(
     statistics: &mut Statistics,
 ) -> Result<(bool, Option<Vec<FactId>>)> {
     pipeline.require_boolean("a yes-or-no answer")?;
-    let problem = pipeline.whole(statistics)?;
+    let problem = pipeline.whole(Scope::Query, statistics)?;
     let conflicts = wants_witness.then(|| problem.conflicts.clone());
     let refutation = match pipeline.program() {
         Some(_) => verdicts::refutation(pipeline, &problem.conflicts, statistics)?,
@@ -27,13 +29,12 @@ pub(crate) fn decide(
     };
     let Some(refutation) = refutation else { return Ok((true, None)) };
     let Some(conflicts) = conflicts else { return Ok((false, None)) };
-    let all = 0..conflicts.nodes as u32;
-    let is_kept = conflicts.incidence().greedy(refutation.into_iter().chain(all.clone()));
+    let is_kept = completed(pipeline, &conflicts.incidence(), &refutation, statistics)?;
     verify(pipeline.instance, &is_kept, pipeline.budget)?;
     if pipeline.program().is_some() && verdicts::has_answer_in(pipeline, &is_kept)? {
         return Err(fault("satisfies the query"));
     }
-    Ok((false, Some(all.filter(|&node| is_kept[node as usize]).map(fact_of).collect())))
+    Ok((false, Some(marked_facts(&is_kept))))
 }
 
 pub(super) fn refute(
@@ -46,12 +47,12 @@ pub(super) fn refute(
     let trail = pipeline.reduce(&mut problem, question, statistics)?;
     // They would only keep equal problems from being recognised.
     problem.multiplicities.clear();
-    let refutation = if !pipeline.allows(Components::SOUNDNESS, question) {
+    let refutation = if !pipeline.allows(Components::SOUNDNESS, question, &problem) {
         refute_whole(pipeline, &problem, question, statistics)?
     } else if problem.rules.is_empty() {
         statistics.note("settled_by_no_solution", 1);
         Some(Vec::new())
-    } else if pipeline.allows(SAFE_FACTS, question) && has_safe_solution(&problem, pipeline.joiner)? {
+    } else if pipeline.allows(SAFE_FACTS, question, &problem) && has_safe_solution(&problem, pipeline.joiner)? {
         statistics.note("settled_by_safe_facts", 1);
         None
     } else {
@@ -92,7 +93,7 @@ fn refute_whole(
 ) -> Result<Refutation> {
     // An engine that the user names is the one that runs.
     if pipeline.strategy.engine == Engine::Auto
-        && pipeline.allows(GREEDY_REPAIR, question)
+        && pipeline.allows(GREEDY_REPAIR, question, problem)
         && let Some(nodes) = greedy_refutation(problem, pipeline.joiner)?
     {
         statistics.note("settled_by_a_greedy_repair", 1);

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::conflicts::{Conflicts, subset_minimal};
 use super::join::{Joiner, Then};
 use super::matches::{Conjunction, Keys, Matches, fact_of, hash_at, key_at, node_of};
+use super::references::References;
 use crate::base::{Budget, HashFilter, Interner, Lists, NONE, Phase, Result};
-use crate::database::{Body, ConstraintKind, Database, FactId, Instance, Table, Term, Value};
+use crate::database::{Body, ConstraintKind, Database, FactId, ForeignKey, Instance, Preference, Table, Term, Value};
 use crate::syntax::token::Comparator;
 
 /// Takes rows with the columns of their key, a label and a fact. Adds a group for each key that has different labels.
@@ -95,8 +96,26 @@ fn denial(database: &Database, body: &Body, found: &mut Conflicts, budget: &Budg
     Ok(())
 }
 
+/// One reference for each value that a row refers to.
+fn references(database: &Database, key: &ForeignKey, budget: &Budget) -> Result<References> {
+    let rows = |side: usize| {
+        let facts = database.tables[key.tables[side]].facts();
+        facts.map(move |(fact, row)| (key_at(row, &key.columns[side]), node_of(fact)))
+    };
+    let (mut keys, mut needs) = (Keys::default(), Vec::new());
+    for (key, node) in rows(0).filter(|row| !row.0.contains(&Value::NULL)) {
+        needs.push((keys.intern(&key), node));
+        budget.tick(needs.len())?;
+    }
+    let offers: Vec<(u32, u32)> = rows(1).filter_map(|(key, node)| Some((keys.find(&key)?, node))).collect();
+    let [referrers, targets] = [needs, offers].map(|pairs| Lists::grouped(keys.len(), pairs.iter().copied()));
+    let mut found = References::default();
+    referrers.iter().zip(targets.iter()).for_each(|(own, targets)| found.add(own.iter().copied(), targets));
+    Ok(found)
+}
+
 /// The conflicts of each constraint alone.
-fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<Conflicts>> {
+pub(super) fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<Conflicts>> {
     budget.enter(Phase::Conflicts);
     let database = &instance.database;
     let of = |kind: &ConstraintKind| {
@@ -114,19 +133,29 @@ fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<Conflicts>>
                     .try_for_each(|&column| dependency(&database.tables[*table], from, column, &mut found, budget))?;
             }
             ConstraintKind::Denial(body) => denial(database, body, &mut found, budget)?,
+            ConstraintKind::Foreign(key) => found.references = references(database, key, budget)?,
         }
         Ok(found)
     };
     instance.constraints.par_iter().map(|constraint| of(&constraint.kind)).collect()
 }
 
-/// The minimal conflicts of all constraints together.
+/// The minimal conflicts of all constraints together, with the merits of the facts.
 pub(super) fn conflicts(instance: &Instance, budget: &Budget) -> Result<Conflicts> {
-    let parts = by_constraint(instance, budget)?;
+    let mut all = combined(&by_constraint(instance, budget)?, instance.fact_count(), budget)?;
+    match &instance.preference {
+        Preference::Subset => {}
+        Preference::Cardinality | Preference::Weights(..) => all.merits.weights = instance.weights().0,
+        Preference::Ranks(ranks) => all.merits.ranks.clone_from(ranks),
+    }
+    Ok(all)
+}
+
+pub(super) fn combined(parts: &[Conflicts], nodes: usize, budget: &Budget) -> Result<Conflicts> {
     let mut edges = Interner::default();
     parts.iter().flat_map(|part| part.edges.iter()).for_each(|edge| _ = edges.intern(edge));
-    let mut all = Conflicts::new(instance.database.fact_count());
-    for part in &parts {
+    let mut all = Conflicts::new(nodes);
+    for part in parts {
         for group in part.group_ids() {
             all.add_group(
                 &mut part.members(group).filter(|member| edges.find(&[member.1]).is_none()).collect::<Vec<_>>(),
@@ -142,6 +171,9 @@ pub(super) fn conflicts(instance: &Instance, budget: &Budget) -> Result<Conflict
             .map(|edge| edge.iter().copied())
             .collect();
     }
+    for own in parts.iter().map(|part| &part.references) {
+        own.ids().for_each(|index| all.references.add(own.referrers[index].iter().copied(), &own.targets[index]));
+    }
     Ok(all)
 }
 
@@ -154,7 +186,13 @@ pub(crate) struct Violations {
 }
 
 pub(crate) fn violations(instance: &Instance, most_examples: usize, budget: &Budget) -> Result<Vec<Violations>> {
-    let summarise = |found: &Conflicts| {
+    let summarise = |mut found: Conflicts| {
+        // Only a dangling row violates a foreign key, and it does so alone.
+        let References { referrers, targets } = std::mem::take(&mut found.references);
+        let dangling = referrers.iter().zip(targets.iter()).filter(|own| own.1.is_empty()).flat_map(|own| own.0);
+        let mut dangling: Vec<u32> = dangling.copied().collect();
+        dangling.sort_unstable();
+        dangling.into_iter().for_each(|node| _ = found.edges.push([node]));
         let least = |class: u32| found.classes[class].iter().copied().min().unwrap_or(NONE);
         let pairs = found.groups.iter().map(|classes| vec![least(classes[0]), least(classes[1])]);
         let mut examples: Vec<Vec<u32>> =
@@ -165,5 +203,5 @@ pub(crate) fn violations(instance: &Instance, most_examples: usize, budget: &Bud
             examples: examples.into_iter().map(|nodes| nodes.into_iter().map(fact_of)).collect(),
         }
     };
-    Ok(by_constraint(instance, budget)?.iter().map(summarise).collect())
+    Ok(by_constraint(instance, budget)?.into_iter().map(summarise).collect())
 }

@@ -4,6 +4,7 @@ use super::engine::compact;
 use super::matches::fact_of;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
+use super::settle::without_assured_references;
 use super::views::{Representation, boolean_whole, graph_of};
 use crate::base::Result;
 use crate::database::FactId;
@@ -26,6 +27,9 @@ pub(crate) fn excerpt(pipeline: &Pipeline<'_>, most_pieces: usize, largest_piece
         Some(_) => Problem::new(pipeline.instance, pipeline.budget)?,
         None => boolean_whole(pipeline)?,
     };
+    // Most rows that refer to others are in no trouble, and would crowd out those that are.
+    whole.conflicts = without_assured_references(whole.conflicts);
+    whole.conflicts.merits = Default::default();
     whole.simplify_rules(pipeline.budget)?;
     let (conflicts, is_matched, is_contested) = (&whole.conflicts, whole.matched(), whole.conflicts.contested());
     // Tying each member to one rival keeps the components, at a cost that is linear in a group.
@@ -34,7 +38,9 @@ pub(crate) fn excerpt(pipeline: &Pipeline<'_>, most_pieces: usize, largest_piece
             .members(group)
             .map(move |(class, node)| [node, conflicts.classes[classes[usize::from(class == classes[0])]][0]])
     });
-    let ties: Vec<[u32; 2]> = ties.collect();
+    let references = &conflicts.references;
+    let to_first = |own: u32| references.members(own).skip(1).map(move |node| [references.referrers[own][0], node]);
+    let ties: Vec<[u32; 2]> = ties.chain(references.ids().flat_map(to_first)).collect();
     let skeleton = Graph::from_cliques(
         whole.len(),
         ties.iter().map(|tie| &tie[..]).chain(conflicts.edges.iter()),

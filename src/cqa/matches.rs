@@ -21,6 +21,10 @@ pub(super) fn fact_of(node: u32) -> FactId {
     FactId(node)
 }
 
+pub(crate) fn marked_facts(marks: &[bool]) -> Vec<FactId> {
+    FactId::all(marks.len()).filter(|&fact| marks[fact]).collect()
+}
+
 pub(super) type Key = SmallVec<[Value; 4]>;
 
 #[inline]

@@ -1,14 +1,21 @@
 //! Brute force on problems, and the corpus that engines and reductions are held to.
 
+use rand::Rng;
+use rand::seq::IteratorRandom;
+
+use super::conflicts::Conflicts;
 use super::join::{Joiner, Then};
+use super::merits::Merits;
 use super::problem::Problem;
 use super::question::Wanted;
+use super::references::References;
 use crate::base::Budget;
 use crate::database::Instance;
 use crate::structure::Element;
 use crate::tables::semiring::Picks;
 use crate::testing::databases::Case;
-use crate::testing::random;
+use crate::testing::subsets::Subsets;
+use crate::testing::{Random, pick, random};
 
 /// Shapes that random instances seldom have.
 const CORNERS: &[&str] = &[
@@ -45,6 +52,39 @@ pub(super) fn sorted_masks(listed: impl Iterator<Item = Picks>) -> Vec<u32> {
     masks
 }
 
+pub(super) fn subsets_of(conflicts: &Conflicts) -> Subsets {
+    let (References { referrers, targets }, Merits { weights, ranks }) =
+        (&conflicts.references, conflicts.merits.clone());
+    let needs =
+        referrers.iter().zip(targets.iter()).flat_map(|(own, targets)| own.iter().map(|&node| (node, mask(targets))));
+    let violations = conflicts.minimal_sets().iter().map(mask).collect();
+    Subsets { facts: conflicts.nodes, violations, needs: needs.collect(), weights, ranks }
+}
+
+/// With shapes that few small tables have: overlapping classes, cycles of references, and both kinds of merit.
+pub(super) fn random_conflicts(random: &mut Random) -> Conflicts {
+    let mut conflicts = Conflicts::new(random.random_range(1..12));
+    let nodes = 0..conflicts.nodes as u32;
+    let some = |random: &mut Random, sizes: &[usize]| {
+        let size = pick(random, sizes);
+        let mut own = nodes.clone().choose_multiple(random, size);
+        own.sort_unstable();
+        own
+    };
+    for _ in 0..random.random_range(0..6) {
+        let members = some(random, &[2, 2, 3, 4, 6]).into_iter();
+        conflicts.add_group(&mut members.map(|node| (pick(random, &[0, 0, 1, 1, 2, 3]), node)).collect::<Vec<_>>());
+    }
+    (0..pick(random, &[0, 0, 1, 2, 8])).for_each(|_| _ = conflicts.edges.push(some(random, &[1, 2, 2, 2, 2, 2, 3, 3])));
+    for _ in 0..pick(random, &[0, 0, 1, 2, 4, 7]) {
+        conflicts.references.add(some(random, &[1, 1, 2, 3]).into_iter(), &some(random, &[0, 1, 1, 1, 1, 1, 2, 2, 3]));
+    }
+    let (heaviest, highest) = (pick(random, &[0, 1, 3, 1_000]), pick(random, &[0, 0, 0, 2, 3, 9]));
+    let weights = nodes.clone().take_while(|_| heaviest > 0).map(|_| random.random_range(1..=heaviest)).collect();
+    let ranks = nodes.take_while(|_| highest > 0).map(|_| random.random_range(0..highest)).collect();
+    Conflicts { merits: Merits { weights, ranks }, ..conflicts }
+}
+
 /// The repairs of a problem as sorted masks of nodes, from its stored conflicts and rows.
 pub(super) struct Truth {
     falsifying: Vec<u32>,
@@ -55,7 +95,6 @@ pub(super) struct Truth {
 
 impl Truth {
     pub fn of(problem: &Problem, joiner: Joiner<'_>) -> Self {
-        let conflicts: Vec<u32> = problem.conflicts.minimal_sets().iter().map(mask).collect();
         let mut solutions = Vec::new();
         for rule in &problem.rules {
             let record = |nodes: &[u32], _: &[_]| {
@@ -65,9 +104,7 @@ impl Truth {
             joiner.each_solution(rule, record).unwrap();
         }
         let avoids = |set: u32, edges: &[u32]| edges.iter().all(|edge| edge & !set != 0);
-        let is_maximal =
-            |set: u32| problem.nodes().all(|node| set >> node & 1 == 1 || !avoids(set | 1 << node, &conflicts));
-        let repairs = (0..1 << problem.len()).filter(|&set| avoids(set, &conflicts) && is_maximal(set));
+        let repairs = subsets_of(&problem.conflicts).repairs().into_iter();
         let (falsifying, satisfying): (Vec<u32>, Vec<u32>) = repairs.partition(|&set| avoids(set, &solutions));
         let weight = |&set: &u32| -> u64 {
             problem.nodes().filter(|node| set >> node & 1 == 1).map(|node| problem.multiplicity(node)).product()

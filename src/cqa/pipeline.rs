@@ -26,23 +26,22 @@ pub(crate) struct Pipeline<'a> {
     pub(super) strategy: Strategy,
     pub(super) chooser: Chooser<'a>,
     pub(super) joiner: Joiner<'a>,
-    /// What holds of the instance, for reductions to rely on. `None` allows no reduction at all.
+    /// What reductions may rely on, where it holds. `None` allows no reduction at all.
     pub(super) assumptions: Option<Vec<Assumption>>,
 }
 
 impl<'a> Pipeline<'a> {
     pub fn new(instance: &'a Instance, strategy: Strategy, budget: &'a Budget) -> Result<Self> {
         let (strategy, joiner) = (strategy.settled()?, Joiner { dictionary: &instance.database.dictionary, budget });
-        // Only rules meet the reductions, and they are monotone. Every constraint is a denial, and every
-        // maximal subset a repair.
         let assumptions = (!strategy.mode.is_literal).then(|| Assumption::ALL.to_vec());
         let chooser = Chooser::new(strategy, instance.conflict_arity(), joiner);
         Ok(Self { instance, budget, strategy, chooser, joiner, assumptions })
     }
 
-    /// Whether a reduction may be used for this question.
-    pub(super) fn allows(&self, soundness: Soundness, question: Question) -> bool {
+    /// Whether a reduction may be used for this question about this problem.
+    pub(super) fn allows(&self, soundness: Soundness, question: Question, problem: &Problem) -> bool {
         self.assumptions.as_ref().is_some_and(|assumptions| soundness.covers(question, assumptions))
+            && soundness.assumes.iter().all(|assumption| assumption.holds_of(&problem.conflicts))
     }
 
     /// Applies each reduction of the chain that is sound for the question.
@@ -52,12 +51,8 @@ impl<'a> Pipeline<'a> {
         question: Question,
         statistics: &mut Statistics,
     ) -> Result<Trail> {
-        reduce::apply(
-            reduce::CHAIN.iter().filter(|own| self.allows(own.soundness, question)),
-            problem,
-            self.budget,
-            statistics,
-        )
+        let sound: Vec<_> = reduce::CHAIN.iter().filter(|own| self.allows(own.soundness, question, problem)).collect();
+        reduce::apply(sound.into_iter(), problem, self.budget, statistics)
     }
 
     pub fn query(&self) -> Result<&'a Query> {
@@ -79,20 +74,22 @@ impl<'a> Pipeline<'a> {
             .with_help("write a rule with no head variables, as in `q :- R(a, _)`, or `SELECT 1 FROM ...`"))
     }
 
-    /// The instance as a problem in which each node is a fact.
-    pub(super) fn whole(&self, statistics: &mut Statistics) -> Result<Problem> {
-        let problem = Problem::new(self.instance, self.budget)?;
-        statistics.counters.insert("facts", problem.len() as u64);
-        statistics.counters.insert(
-            "facts_in_conflict",
-            problem.conflicts.contested().iter().filter(|&&is_contested| is_contested).count() as u64,
-        );
-        Ok(problem)
-    }
-
     /// Solves `count` problems in parallel, and each small shape only once in a batch.
     /// Batches do not depend on the number of threads, so neither do the statistics.
     pub(super) fn solve_each<T: Clone + Send>(
+        &self,
+        count: usize,
+        make: impl Fn(usize) -> Problem + Sync,
+        solve: impl Fn(Problem, &mut Statistics) -> Result<T> + Sync,
+        statistics: &mut Statistics,
+    ) -> Result<Vec<T>> {
+        let checked =
+            |problem, statistics: &mut Statistics| self.budget.check().and_then(|()| solve(problem, statistics));
+        self.solve_each_regardless(count, make, checked, statistics)
+    }
+
+    /// Like `solve_each`, where `solve` has a use for each problem even once a limit is reached.
+    pub(super) fn solve_each_regardless<T: Clone + Send>(
         &self,
         count: usize,
         make: impl Fn(usize) -> Problem + Sync,
@@ -104,7 +101,6 @@ impl<'a> Pipeline<'a> {
             let (mut known, mut own): (Map<Problem, T>, Statistics) = Default::default();
             let mut remembered = 0;
             let solve_one = |index| {
-                self.budget.check()?;
                 let mut problem = make(index);
                 if batch_size == 1 || problem.size() > LARGEST_REMEMBERED {
                     return solve(problem, &mut own);

@@ -3,8 +3,9 @@
 //! At first each node is a fact. After twins are merged, a node stands for
 //! `multiplicity` alternative sets of facts.
 
-use super::conflicts::{Conflicts, Incidence};
+use super::conflicts::Conflicts;
 use super::detect;
+use super::incidence::Incidence;
 use super::matches::Conjunction;
 use crate::base::{Budget, Lists, Map, NONE, Phase, Result, side_by_side};
 use crate::database::{Instance, Value};
@@ -61,6 +62,11 @@ impl Problem {
         Ok(problem)
     }
 
+    /// With no query.
+    pub fn of(conflicts: Conflicts) -> Self {
+        Self { conflicts, ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.conflicts.nodes
     }
@@ -75,14 +81,17 @@ impl Problem {
 
     /// The invariants that reductions must keep, for debug builds to check.
     pub fn is_well_formed(&self) -> bool {
-        let Conflicts { nodes, classes, groups, edges } = &self.conflicts;
+        let Conflicts { nodes, classes, groups, edges, references, merits } = &self.conflicts;
         let are_distinct_nodes = |list: &[u32]| {
             let mut sorted = list.to_vec();
             sorted.sort_unstable();
             sorted.is_sorted_by(|a, b| a < b) && sorted.last().is_none_or(|&last| (last as usize) < *nodes)
         };
         let mut atoms = self.rules.iter().flat_map(|rule| &rule.atoms);
-        [0, *nodes].contains(&self.multiplicities.len())
+        [self.multiplicities.len(), merits.weights.len(), merits.ranks.len()]
+            .iter()
+            .all(|own| [0, *nodes].contains(own))
+            && references.ids().all(|own| are_distinct_nodes(&references.members(own).collect::<Vec<_>>()))
             && groups.items().iter().copied().eq(0..classes.len() as u32)
             && groups.iter().all(|own| own.len() > 1)
             && classes
@@ -97,7 +106,7 @@ impl Problem {
     pub fn size(&self) -> usize {
         let rows: usize = self.rules.iter().flat_map(|rule| &rule.atoms).map(|atom| atom.len()).sum();
         let wires = self.wiring.gates.items().len() + self.wiring.terms.len();
-        self.len() + self.conflicts.classes.items().len() + self.conflicts.edges.items().len() + rows + wires
+        self.conflicts.size() + rows + wires
     }
 
     /// Whether each node has a row in some atom.
@@ -124,7 +133,7 @@ impl Problem {
         rules: Vec<Conjunction>,
     ) -> Self {
         let multiplicities = nodes.iter().filter_map(|&node| self.multiplicities.get(node as usize).copied()).collect();
-        Self { conflicts: incidence.induced(nodes, local), multiplicities, rules, ..Self::default() }
+        Self { conflicts: incidence.induced(nodes, local).simplified(), multiplicities, rules, ..Self::default() }
     }
 
     pub fn restricted(&self, incidence: &Incidence<'_>, nodes: &[u32]) -> Self {

@@ -2,7 +2,8 @@
 
 use num_bigint::BigUint;
 
-use crate::base::{Budget, Integer, Result};
+use crate::base::{Budget, Error, Integer, Result};
+use crate::database::Weight;
 use crate::tables::Total;
 use crate::tables::semiring::Circuit;
 
@@ -23,6 +24,8 @@ pub(super) enum Question {
     List { wanted: Wanted, enough: Option<usize> },
     /// Which of those that falsify it is cheapest, for costs that are given later?
     Optimise,
+    /// Of a problem with no query: one repair, and if it `wants_union`, the nodes of all.
+    Choose { wants_union: bool },
 }
 
 impl Question {
@@ -32,7 +35,7 @@ impl Question {
 }
 
 /// Consistent nodes such that every repair that holds them falsifies the query; `None` if no repair falsifies it.
-/// Unless the nodes are wanted, they may be left out.
+/// Where the conflicts are not plain, they are a whole repair. Unless they are wanted, they may be left out.
 pub(super) type Refutation = Option<Vec<u32>>;
 
 /// Speaks of the elements of a problem's wiring.
@@ -49,6 +52,16 @@ pub(super) trait Optimiser: Send + Sync {
     fn cheapest(&self, wish: &Wish, budget: &Budget) -> Result<Option<Vec<u32>>>;
 }
 
+#[derive(Clone)]
+pub(super) struct Chosen {
+    /// Sorted.
+    pub nodes: Vec<u32>,
+    /// The sorted nodes that some repair has, if they were wanted and the search got so far.
+    pub union: Option<Vec<u32>>,
+    /// The limit that stopped the search, and the most that a repair can weigh. The nodes are then just consistent.
+    pub shortfall: Option<(Error, Weight)>,
+}
+
 /// The variant of the question's name.
 pub(super) enum Reply {
     Decide(Refutation),
@@ -56,6 +69,7 @@ pub(super) enum Reply {
     /// Its first elements are the nodes.
     List(Total<Circuit>),
     Optimise(Box<dyn Optimiser>),
+    Choose(Chosen),
 }
 
 impl Reply {
@@ -67,6 +81,11 @@ impl Reply {
     pub fn into_count(self) -> BigUint {
         let Self::Count(count) = self else { unreachable!("a reply fits its question") };
         count
+    }
+
+    pub fn into_chosen(self) -> Chosen {
+        let Self::Choose(chosen) = self else { unreachable!("a reply fits its question") };
+        chosen
     }
 
     pub fn into_circuit(self) -> Total<Circuit> {

@@ -4,6 +4,7 @@ use super::matches::fact_of;
 use super::pipeline::Pipeline;
 use super::question::{Question, Wanted};
 use super::reduce::Trail;
+use super::settle::Scope;
 use super::statistics::Statistics;
 use super::verdicts::wired_problem;
 use crate::base::{Phase, Result};
@@ -19,7 +20,7 @@ pub(crate) fn repairs(
     enough: Option<usize>,
     statistics: &mut Statistics,
 ) -> Result<Solutions> {
-    let mut problem = pipeline.whole(statistics)?;
+    let mut problem = pipeline.whole(Scope::Everything, statistics)?;
     match only {
         Some(_) => pipeline.require_boolean("choosing repairs by the query")?,
         None => problem.rules.clear(),

@@ -40,6 +40,12 @@ impl Statistics {
         }
     }
 
+    /// Takes whether each fact is in a conflict.
+    pub(crate) fn note_input(&mut self, is_contested: &[bool]) {
+        self.counters.insert("facts", is_contested.len() as u64);
+        self.counters.insert("facts_in_conflict", is_contested.iter().filter(|&&own| own).count() as u64);
+    }
+
     pub(crate) fn note_tables(&mut self, sizes: &TableSizes) {
         let TableSizes { width, largest_table, steps, rows, .. } = *sizes;
         self.absorb(Self { width, largest_table, steps, rows, ..Self::default() });

@@ -38,7 +38,7 @@ fn strategies() -> Vec<Strategy> {
 }
 
 /// With those that cannot count: SAT, and `auto` with so small a budget that it falls back on SAT.
-fn deciding_strategies() -> Vec<Strategy> {
+pub(super) fn deciding_strategies() -> Vec<Strategy> {
     [
         strategies(),
         vec![
@@ -50,16 +50,22 @@ fn deciding_strategies() -> Vec<Strategy> {
 }
 
 /// One for each strategy, and the usual one with each assumption of the reductions withheld.
-fn pipelines<'a>(strategies: Vec<Strategy>, instance: &'a Instance, budget: &'a Budget) -> Vec<Pipeline<'a>> {
+pub(super) fn pipelines<'a>(
+    strategies: Vec<Strategy>,
+    instance: &'a Instance,
+    budget: &'a Budget,
+) -> Vec<Pipeline<'a>> {
     let new = |strategy| Pipeline::new(instance, strategy, budget).unwrap();
     let without = |withheld: &Assumption| {
         let others = Assumption::ALL.iter().copied().filter(|other| other != withheld);
         Pipeline { assumptions: Some(others.collect()), ..new(Strategy::default()) }
     };
-    strategies.into_iter().map(new).chain(Assumption::ALL.iter().map(without)).collect()
+    let is_plain = Problem::new(instance, budget).unwrap().conflicts.is_plain();
+    let fitting = strategies.into_iter().filter(|strategy| is_plain || strategy.engine != Engine::Hypergraph);
+    fitting.map(new).chain(Assumption::ALL.iter().map(without)).collect()
 }
 
-fn name(pipeline: &Pipeline<'_>) -> String {
+pub(super) fn name(pipeline: &Pipeline<'_>) -> String {
     format!("{:?} assuming {:?}", pipeline.strategy, pipeline.assumptions)
 }
 
@@ -131,16 +137,16 @@ seeded! {
         }
     }
 
-    fn the_independent_check_accepts_exactly_the_falsifying_repairs(seed in any::<u64>()) {
+    fn the_independent_check_accepts_exactly_the_full_sets_that_falsify(seed in any::<u64>()) {
         let (case, budget) = (Case::new(&mut random(seed), 0), Budget::default());
         let (instance, repairs) = (load(&case.text()), case.repairs());
         let facts = 0..instance.fact_count();
         // Each repair, and each set that differs from one by a fact.
         for set in repairs.iter().take(6).flat_map(|repair| facts.clone().map(|fact| 1 << fact).chain([0]).map(|flip| mask(&repair.0) ^ flip)) {
-            let expected = match repairs.iter().find(|repair| mask(&repair.0) == set) {
-                Some(repair) => (!repair.1.is_empty()).then_some("satisfies the query"),
-                None if case.is_consistent(set) => Some("is not maximal"),
-                None => Some("violates a constraint"),
+            let expected = match case.satisfies_query(set) {
+                _ if !case.subsets.is_consistent(set) => Some("violates a constraint"),
+                _ if !case.subsets.is_full(set) => Some("is not maximal"),
+                satisfies => satisfies.then_some("satisfies the query"),
             };
             let fault = verify(&instance, &facts.clone().map(|fact| set >> fact & 1 == 1).collect::<Vec<_>>(), &budget).err();
             assert_eq!(fault.map(|error| error.message().to_string()), expected.map(|reason| format!("the repair that was found {reason}")), "{set:b}");
@@ -159,7 +165,11 @@ seeded! {
             assert_eq!(task.check(false).unwrap().0, expected == 0, "{encoding:?}");
         }
         let pipeline = Pipeline::new(&instance, Strategy::default(), &budget).unwrap();
-        let hypergraph = Hypergraph::new(&Problem::new(&instance, &budget).unwrap(), false, MAX_EDGES, pipeline.joiner).unwrap();
+        let problem = Problem::new(&instance, &budget).unwrap();
+        if !problem.conflicts.is_plain() {
+            return Ok(());
+        }
+        let hypergraph = Hypergraph::new(&problem, false, MAX_EDGES, pipeline.joiner).unwrap();
         let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), &budget).unwrap();
         let outcome = plan.sum(Counting::default(), Run::new(&budget), &mut Default::default()).unwrap();
         assert_eq!(outcome.map_or(BigUint::ZERO, |(_, column)| column.value(0)), expected.into());

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::join::Joiner;
 use super::matches::Conjunction;
-use crate::base::{Budget, Error, Map, Result};
-use crate::database::{Body, ConstraintKind, Database, FactId, Instance, Subgoal, Table, Term, Value};
+use crate::base::{Budget, Error, Map, Result, Set};
+use crate::database::{Body, ConstraintKind, Database, FactId, ForeignKey, Instance, Subgoal, Table, Term, Value};
 use crate::syntax::token::Comparator;
 
 type Projection = SmallVec<[Value; 3]>;
@@ -18,8 +18,9 @@ pub(super) fn fault(reason: &str) -> Error {
     Error::internal(format!("the repair that was found {reason}"))
 }
 
-/// Fails unless the kept facts are consistent, leave no room for another, and satisfy no rule of the query.
-pub(super) fn verify(instance: &Instance, is_kept: &[bool], budget: &Budget) -> Result<()> {
+/// Fails unless the kept facts are consistent, and leave no room for one more. That no other set beats them is left
+/// to the engine.
+pub(super) fn verify_repair(instance: &Instance, is_kept: &[bool], budget: &Budget) -> Result<()> {
     let database = &instance.database;
     let mut audit = Audit { database, is_kept, is_excluded: vec![false; is_kept.len()], budget };
     for constraint in &instance.constraints {
@@ -33,12 +34,19 @@ pub(super) fn verify(instance: &Instance, is_kept: &[bool], budget: &Budget) -> 
                 })
             })?,
             ConstraintKind::Denial(body) => audit.denial(body)?,
+            ConstraintKind::Foreign(key) => audit.foreign_key(key)?,
         }
     }
     if is_kept.iter().zip(audit.is_excluded).any(|(&is_kept, is_excluded)| !is_kept && !is_excluded) {
         return Err(fault("is not maximal"));
     }
-    let rules = instance.query.iter().flat_map(|query| &query.rules);
+    Ok(())
+}
+
+/// Like `verify_repair`, and fails too if the kept facts satisfy a rule of the query.
+pub(super) fn verify(instance: &Instance, is_kept: &[bool], budget: &Budget) -> Result<()> {
+    verify_repair(instance, is_kept, budget)?;
+    let (database, rules) = (&instance.database, instance.query.iter().flat_map(|query| &query.rules));
     let rules: Vec<Conjunction> = rules.map(|rule| Conjunction::new(database, &rule.body, &rule.head)).collect();
     let answers =
         Joiner { dictionary: &database.dictionary, budget }.answers_among(&rules, |node| is_kept[node as usize])?;
@@ -79,6 +87,22 @@ impl Audit<'_> {
             .filter_map(entry)
             .filter(|(_, image, source)| images.get(source).is_some_and(|kept| kept != image));
         violating.try_for_each(|(fact, ..)| self.convict(fact))
+    }
+
+    fn foreign_key(&mut self, key: &ForeignKey) -> Result<()> {
+        let cells = |side: usize, row: &[Value]| key.columns[side].iter().map(|&own| row[own]).collect::<Projection>();
+        let [referring, referred] = key.tables.map(|table| &self.database.tables[table]);
+        let offered: Set<Projection> =
+            referred.facts().filter(|own| self.is_kept[own.0]).map(|own| cells(1, own.1)).collect();
+        self.budget.check()?;
+        for (fact, row) in referring.facts() {
+            let wanted = cells(0, row);
+            let is_own_target = key.tables[0] == key.tables[1] && wanted == cells(1, row);
+            if !wanted.contains(&Value::NULL) && !is_own_target && !offered.contains(&wanted) {
+                self.convict(fact)?;
+            }
+        }
+        Ok(())
     }
 
     fn denial(&mut self, body: &Body) -> Result<()> {

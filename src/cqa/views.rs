@@ -1,5 +1,6 @@
 //! An instance as graphs and as a structure, before any reduction, and bounds on their treewidth.
 
+use super::clean::clean;
 use super::engine::encoded::Encoded;
 use super::engine::hypergraph::{Hypergraph, MAX_EDGES};
 use super::engine::{compact, paper};
@@ -146,10 +147,14 @@ pub(crate) fn widths(pipeline: &Pipeline<'_>) -> Result<Vec<Widths>> {
 pub(crate) fn encode(pipeline: &Pipeline<'_>) -> Result<(Structure, String)> {
     pipeline.require_boolean("an encoding")?;
     let problem = whole(pipeline)?;
-    let encoded = match pipeline.strategy.encoding {
+    let mut encoded = match pipeline.strategy.encoding {
         Encoding::Compact => compact::encode(&problem, pipeline.joiner)?,
         _ => paper::encode(&problem, pipeline.instance.conflict_arity(), paper::MAX_TUPLES, pipeline.joiner)?,
     };
+    if problem.conflicts.merits.has_weights() {
+        let least = clean(pipeline, false, &mut Default::default())?;
+        least.stop.map_or_else(|| encoded.bound_cost(&problem.conflicts.merits.weights, least.cost), Err)?;
+    }
     let (sentence, facts) = (encoded.sentence(), problem.nodes().map(fact_of).collect::<Vec<_>>());
     Ok((encoded.into_structure(Some((&pipeline.instance.database, &facts)))?, sentence))
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
+use super::preference::Criterion;
 use super::sources::MemoryTable;
 use super::value::Reading;
-use super::{Constraint, ConstraintKind, Database, Datum, Query};
+use super::{Constraint, ConstraintKind, Database, Datum, FactId, Preference, Query, Semantics, Weight};
 use crate::base::Result;
 use crate::syntax::encoding_named;
 
@@ -26,6 +27,7 @@ use crate::syntax::encoding_named;
 pub struct Instance {
     pub(crate) database: Database,
     pub(crate) constraints: Vec<Constraint>,
+    pub(crate) preference: Preference,
     pub(crate) query: Option<Query>,
     /// The query as it was written.
     pub(crate) query_texts: Vec<String>,
@@ -65,17 +67,37 @@ impl Instance {
         self.constraints.iter().map(|constraint| atoms(&constraint.kind)).max().unwrap_or(2)
     }
 
-    /// Each copy in a table that stays where its row does, with that row. Under a key it would violate that.
+    /// The constraint, if there is one, under which only one copy of the fact can stay.
+    pub(crate) fn key_on(&self, fact: FactId) -> Option<usize> {
+        self.constraints.iter().position(|constraint| {
+            let ConstraintKind::Key { table, columns } = &constraint.kind else { return false };
+            let table = &self.database.tables[*table];
+            let row = fact.index().checked_sub(table.first_fact.index()).filter(|&row| row < table.len());
+            row.is_some_and(|row| columns.iter().all(|&column| !table.row(row)[column].is_null()))
+        })
+    }
+
+    /// Each copy in a table that stays where its row does, with that row.
     pub(crate) fn staying_copies(&self, index: usize) -> impl Iterator<Item = (usize, usize)> {
         let table = &self.database.tables[index];
-        let keys = self.constraints.iter().filter_map(move |constraint| match &constraint.kind {
-            ConstraintKind::Key { table, columns } if *table == index => Some(columns),
-            _ => None,
-        });
-        let is_keyed =
-            move |row: usize| keys.clone().any(|key| key.iter().all(|&column| !table.row(row)[column].is_null()));
         let places = table.copies.iter().flat_map(|copies| &copies.places);
-        places.map(|place| place.0).enumerate().filter(move |&(_, row)| !is_keyed(row))
+        places.map(|place| place.0).enumerate().filter(move |&(_, row)| self.key_on(table.fact(row)).is_none())
+    }
+
+    /// What each fact weighs with the copies that stay beside it, and the decimal places of the unit.
+    pub(crate) fn weights(&self) -> (Vec<Weight>, u32) {
+        let (of_rows, places) = match &self.preference {
+            Preference::Weights(weights, places) => (&weights[..], *places),
+            _ => (&[][..], 0),
+        };
+        let of_row = |fact: usize| of_rows.get(fact).copied().unwrap_or(1);
+        let mut weights: Vec<Weight> = (0..self.fact_count()).map(of_row).collect();
+        for (index, table) in self.database.tables.iter().enumerate() {
+            for fact in self.staying_copies(index).map(|(_, row)| table.fact(row).index()) {
+                weights[fact] += of_row(fact);
+            }
+        }
+        (weights, places)
     }
 
     /// What was legal but suspicious in the input, as sentences.
@@ -123,6 +145,8 @@ pub struct InstanceBuilder {
     pub(super) constraints: Vec<String>,
     pub(super) holoclean_files: Vec<(Option<String>, PathBuf)>,
     pub(super) query: Option<QueryInput>,
+    pub(super) semantics: Option<Semantics>,
+    pub(super) criteria: Vec<(Criterion, String)>,
     pub(super) text_columns: Vec<String>,
     pub(super) column_types: Vec<String>,
     pub(super) reading: Reading,
@@ -206,7 +230,7 @@ impl InstanceBuilder {
         self
     }
 
-    /// Adds keys, functional dependencies or denial constraints, written as in a `.cqa` file, in SQL,
+    /// Adds keys, foreign keys, functional dependencies or denial constraints, written as in a `.cqa` file, in SQL,
     /// or as discovery tools print them.
     ///
     /// ```
@@ -265,6 +289,46 @@ impl InstanceBuilder {
     /// ```
     pub fn query_file(mut self, path: impl AsRef<Path>) -> Self {
         self.query = Some(QueryInput::File(path.as_ref().into()));
+        self
+    }
+
+    /// Chooses which subsets are repairs. This, like a weight or a priority column, replaces the choice of the files,
+    /// and [`InstanceBuilder::build`] fails if two of the three are given. [`Semantics`] has an example.
+    pub fn semantics(mut self, semantics: Semantics) -> Self {
+        self.semantics = Some(semantics);
+        self
+    }
+
+    /// Makes the repairs those of the greatest total weight. The column, given as `TABLE.COLUMN` or `COLUMN`, holds
+    /// positive numbers, and the rows of tables without one weigh 1.
+    ///
+    /// ```
+    /// use courcelle::{Instance, Repairs};
+    ///
+    /// let cities = Instance::builder().text("relation R(id, city, trust). key R(id). R(1, oslo, 0.9). R(1, rome, 0.2).");
+    /// let instance = cities.weight_column("R.trust").query("q(City) :- R(1, City, _)").build()?;
+    /// assert_eq!(Repairs::new(&instance).certain_answers()?, [["oslo"]]);
+    /// # Ok::<(), courcelle::Error>(())
+    /// ```
+    pub fn weight_column(mut self, column: &str) -> Self {
+        self.criteria.push((Criterion::Weight, column.into()));
+        self
+    }
+
+    /// Lets no number of rows outvote one of a higher priority. The column holds numbers, dates or times.
+    /// Null, and the rows of tables without one, rank lowest.
+    ///
+    /// ```
+    /// use courcelle::{Instance, Repairs};
+    ///
+    /// let rows = [["ada", "oslo", "2021-03-01"], ["ada", "rome", "2024-09-15"]];
+    /// let homes = Instance::builder().rows("home", &["name", "city", "seen"], rows).constraint("key home(name)");
+    /// let instance = homes.priority_column("seen").query("q(City) :- home(ada, City, _)").build()?;
+    /// assert_eq!(Repairs::new(&instance).certain_answers()?, [["rome"]]);
+    /// # Ok::<(), courcelle::Error>(())
+    /// ```
+    pub fn priority_column(mut self, column: &str) -> Self {
+        self.criteria.push((Criterion::Priority, column.into()));
         self
     }
 

@@ -9,7 +9,8 @@ use super::Database;
 use super::inputs::{self, DataFile, RowReader, RowSource, Sorted};
 use super::instance::{Input, Instance, InstanceBuilder, QueryInput};
 use super::mentions::Mentions;
-use super::read::draft::ConstraintDraft;
+use super::preference::PreferenceDraft;
+use super::read::draft::{ConstraintDraft, complete_foreign_keys};
 use super::read::parser::{Setting, constraint_lines, each_statement, is_sql};
 use super::read::query_draft::QueryDraft;
 use super::read::resolve::{NamedQuery, Resolver};
@@ -53,8 +54,8 @@ impl InstanceBuilder {
 fn load(builder: &InstanceBuilder, trusts_starts: bool, budget: &Budget) -> Result<Option<Instance>> {
     budget.enter(Phase::Reading);
     let database = Database::new(builder.reading.clone());
-    let (constraints, query_texts, warnings, paths) = Default::default();
-    let instance = Instance { database, constraints, query: None, query_texts, warnings, paths };
+    let (constraints, preference, query_texts, warnings, paths) = Default::default();
+    let instance = Instance { database, constraints, preference, query: None, query_texts, warnings, paths };
     let encoding = builder.declared_encoding()?;
     let (mut loader, reader) =
         (Loader { builder, encoding, budget, instance }, RowReader { builder, encoding, trusts_starts, budget });
@@ -73,17 +74,25 @@ fn load(builder: &InstanceBuilder, trusts_starts: bool, budget: &Budget) -> Resu
     };
     let mut requests = loader.requested_types(&deferred)?;
     let mut constraints = loader.draft_constraints(&deferred, &constraint_files)?;
+    let criteria: Vec<Source> =
+        builder.criteria.iter().map(|(own, text)| Source::new(&format!("--{}-column", own.noun()), text)).collect();
+    let mut preference = loader.draft_preference(&criteria, &deferred)?;
     let mut query = loader.draft_query(query_source.as_ref(), &deferred)?;
 
     let mut late = LateReader {
         request: reader.request(Path::new(""), rayon::current_num_threads())?,
         reads_only_named_tables: builder.reads_only_named_tables,
-        mentions: Mentions { constraints: &mut constraints, query: query.as_mut(), requests: &mut requests },
+        mentions: Mentions {
+            constraints: &mut constraints,
+            query: query.as_mut(),
+            preference: &mut preference,
+            requests: &mut requests,
+        },
         database: &mut loader.instance.database,
         warnings: &mut loader.instance.warnings,
         budget,
     };
-    late.read(waiting)?.then(|| loader.finish(&requests, constraints, query)).transpose()
+    late.read(waiting)?.then(|| loader.finish(&requests, constraints, &preference, query)).transpose()
 }
 
 impl<'a> Loader<'a> {
@@ -208,7 +217,30 @@ impl<'a> Loader<'a> {
                 .warnings
                 .extend((drafts.len() == before).then(|| format!("{} holds no constraint", source.name)));
         }
+        complete_foreign_keys(&mut drafts, &self.instance.database)?;
         Ok(drafts)
+    }
+
+    /// The builder's choice, of which `criteria` spell the columns, or else that of the statements.
+    fn draft_preference<'s>(
+        &mut self,
+        criteria: &'s [Source],
+        deferred: &[Deferred<'s>],
+    ) -> Result<PreferenceDraft<'s>> {
+        let (mut draft, database) = (PreferenceDraft::default(), &self.instance.database);
+        self.builder.semantics.into_iter().try_for_each(|semantics| draft.name_semantics(semantics))?;
+        for (source, &(criterion, _)) in criteria.iter().zip(&self.builder.criteria) {
+            let span = source.span(&source.text);
+            for column in types::columns_named(source.text.trim(), database).map_err(|error| span.locate(error))? {
+                draft.add_column(criterion, column, span, database)?;
+            }
+        }
+        if self.builder.semantics.is_none() && criteria.is_empty() {
+            for (source, text, statement) in deferred {
+                self.resolver(source).add_preference(&mut draft, text, statement)?;
+            }
+        }
+        Ok(draft)
     }
 
     fn draft_query<'s>(
@@ -244,12 +276,14 @@ impl<'a> Loader<'a> {
         self,
         requests: &Requests,
         constraints: Vec<ConstraintDraft<'s>>,
+        preference: &PreferenceDraft<'s>,
         query: Option<QueryDraft<'s>>,
     ) -> Result<Instance> {
         let (mut instance, budget, mut usage) = (self.instance, self.budget, Usage::default());
         let Instance { database, warnings, .. } = &mut instance;
         constraints.iter().for_each(|draft| draft.note_usage(&mut usage, &database.dictionary));
         query.iter().for_each(|draft| draft.note_usage(&mut usage, &database.dictionary));
+        preference.note_usage(&mut usage);
         let types = types::assign(&usage, requests, self.builder.has_decimal_commas, database, warnings, budget)?;
         warnings.extend(types::lint(&usage, &types, database, budget)?);
         database.seal()?;
@@ -260,6 +294,7 @@ impl<'a> Loader<'a> {
         }
         let mut seen = Set::default();
         warnings.retain(|warning| seen.insert(warning.clone()));
+        instance.preference = preference.finish(&instance.database)?;
         instance.constraints =
             constraints.into_iter().map(|draft| draft.finish(&types, &mut instance.database)).collect();
         instance.query = query.map(|draft| draft.finish(&types, &mut instance.database));

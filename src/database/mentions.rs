@@ -1,5 +1,6 @@
 //! Which tables and columns the constraints, the query and the options name.
 
+use super::preference::PreferenceDraft;
 use super::read::draft::ConstraintDraft;
 use super::read::query_draft::QueryDraft;
 use super::types::Requests;
@@ -7,13 +8,15 @@ use super::types::Requests;
 pub(super) struct Mentions<'m, 'a> {
     pub constraints: &'m mut [ConstraintDraft<'a>],
     pub query: Option<&'m mut QueryDraft<'a>>,
+    pub preference: &'m mut PreferenceDraft<'a>,
     pub requests: &'m mut Requests,
 }
 
 impl Mentions<'_, '_> {
     pub fn tables(&mut self) -> Vec<usize> {
         let of_constraints = self.constraints.iter().flat_map(ConstraintDraft::tables).copied();
-        of_constraints.chain(self.query.iter_mut().flat_map(|query| query.tables())).collect()
+        let measured = self.preference.columns.iter().map(|own| own.0.table);
+        of_constraints.chain(measured).chain(self.query.iter_mut().flat_map(|query| query.tables())).collect()
     }
 
     /// The tables of the query, and those that constraints tie to them. No other can change an answer.
@@ -24,6 +27,8 @@ impl Mentions<'_, '_> {
         while let Some(tied) = others.iter().position(|own| own.iter().any(|table| relevant.contains(table))) {
             relevant.extend(others.swap_remove(tied));
         }
+        // A faulty weight is an error wherever it stands.
+        relevant.extend(self.preference.columns.iter().map(|own| own.0.table));
         relevant
     }
 
@@ -31,6 +36,7 @@ impl Mentions<'_, '_> {
         let mut visit = |own: usize, column: &mut usize| _ = (own == table).then(|| visit(column));
         self.constraints.iter_mut().for_each(|constraint| constraint.each_column(&mut visit));
         self.query.iter_mut().for_each(|query| query.each_column(&mut visit));
+        self.preference.columns.iter_mut().for_each(|(column, _)| visit(column.table, &mut column.index));
         self.requests.each_column(&mut visit);
     }
 

@@ -10,6 +10,7 @@ mod load;
 mod mentions;
 mod names;
 pub(crate) mod plan;
+mod preference;
 mod read;
 mod rule;
 pub(crate) mod scalar;
@@ -23,7 +24,9 @@ mod write;
 
 pub use datum::{Datum, Range};
 pub use instance::{Instance, InstanceBuilder};
-pub(crate) use rule::{Body, Constraint, ConstraintKind, Query, Rule, Subgoal, Term};
+pub use preference::Semantics;
+pub(crate) use preference::{Preference, Weight, spell_weight};
+pub(crate) use rule::{Body, Constraint, ConstraintKind, ForeignKey, Query, Rule, Subgoal, Term};
 pub(crate) use store::{Column, Database};
 pub(crate) use table::{FactId, Table};
 pub(crate) use value::{Dictionary, Kind, Value};

@@ -73,6 +73,14 @@ pub(crate) enum ConstraintKind {
     Key { table: usize, columns: Vec<usize> },
     Dependency { table: usize, from: Vec<usize>, to: Vec<usize> },
     Denial(Body),
+    Foreign(ForeignKey),
+}
+
+/// Each pair has the referring side first.
+#[derive(Clone, Debug)]
+pub(crate) struct ForeignKey {
+    pub tables: [usize; 2],
+    pub columns: [Vec<usize>; 2],
 }
 
 #[derive(Clone, Debug)]

@@ -138,6 +138,16 @@ impl Database {
         (&self.files[table.origin(row).file as usize].name, table.origin(row).line)
     }
 
+    /// Each row that repeats an earlier one: its fact, and its own file and line.
+    pub fn copies(&self) -> impl Iterator<Item = (FactId, (&str, u32))> {
+        let copies = self.tables.iter().filter_map(|table| Some((table, table.copies.as_deref()?)));
+        copies.flat_map(move |(table, copies)| {
+            let origins = (0..copies.places.len()).map(|copy| copies.rows.origin(copy));
+            let placed = origins.map(move |origin| (&*self.files[origin.file as usize].name, origin.line));
+            copies.places.iter().map(|place| table.fact(place.0)).zip(placed)
+        })
+    }
+
     /// `staff.pay`, for messages.
     pub(super) fn describe(&self, column: Column) -> String {
         let table = &self.tables[column.table];

@@ -11,7 +11,7 @@ use self::html::{Page, escaped, shortened};
 use crate::base::{Budget, ErrorKind, Map, Result, Set, counted, grouped_digits};
 use crate::cqa::Pipeline;
 use crate::cqa::excerpt::excerpt;
-use crate::database::FactId;
+use crate::database::{FactId, Preference};
 use crate::decomposition::TreeDecomposition;
 use crate::evaluator::{Mode, Task};
 use crate::logic::Formula;
@@ -138,11 +138,20 @@ pub(crate) fn of_formula(
     Ok(page.finish())
 }
 
-/// The `table` starts with its header, and `repair` holds the sorted facts of a counterexample.
+/// A repair to be marked in the picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Marks<'a> {
+    /// Sorted.
+    pub kept: &'a [FactId],
+    /// Otherwise it is a counterexample.
+    pub is_cleaning: bool,
+}
+
+/// The `table` starts with its header.
 pub(crate) fn of_instance(
     headline: &str,
     table: &[Vec<String>],
-    repair: Option<&[FactId]>,
+    repair: Option<Marks<'_>>,
     pipeline: &Pipeline<'_>,
 ) -> Result<String> {
     let (instance, budget) = (pipeline.instance, pipeline.budget);
@@ -155,7 +164,7 @@ pub(crate) fn of_instance(
         .collect();
     page.code(&statements.join("\n"));
     if table.len() > 1 {
-        let is_range = |column| instance.is_range(column);
+        let is_range = |column| instance.is_range(column) && !repair.is_some_and(|repair| repair.is_cleaning);
         page.table(
             table,
             MOST_TABLE_ROWS,
@@ -163,28 +172,28 @@ pub(crate) fn of_instance(
         );
     }
     let excerpt = excerpt(pipeline, MOST_PIECES, LARGEST_PIECE)?;
-    let vertex =
-        |index: u32| {
-            let fact = excerpt.facts[index as usize];
-            let mark = repair.map_or(Mark::Plain, |kept| {
-                if kept.binary_search(&fact).is_ok() { Mark::Chosen(0) } else { Mark::Dropped }
-            });
-            let ((file, line), spelling) = (database.origin(fact), database.spell(fact));
-            let label = if spelling.chars().count() <= graph_picture::LONGEST_LABEL {
-                spelling.clone()
-            } else {
-                format!("{}:{line}", database.locate(fact).0.name)
-            };
-            Vertex {
-                label,
-                title: format!("{spelling} ({file}, line {line})"),
-                mark,
-                is_ringed: excerpt.is_matched[index as usize],
-            }
+    let vertex = |index: u32| {
+        let fact = excerpt.facts[index as usize];
+        let mark = repair.map_or(Mark::Plain, |repair| {
+            if repair.kept.binary_search(&fact).is_ok() { Mark::Chosen(0) } else { Mark::Dropped }
+        });
+        let ((file, line), spelling) = (database.origin(fact), database.spell(fact));
+        let label = if spelling.chars().count() <= graph_picture::LONGEST_LABEL {
+            spelling.clone()
+        } else {
+            format!("{}:{line}", database.locate(fact).0.name)
         };
-    let marks = [(Mark::Chosen(0), false, "kept by the counterexample"), (Mark::Dropped, false, "dropped")]
-        .into_iter()
-        .filter(|_| repair.is_some());
+        Vertex {
+            label,
+            title: format!("{spelling} ({file}, line {line})"),
+            mark,
+            is_ringed: excerpt.is_matched[index as usize],
+        }
+    };
+    let is_cleaning = repair.is_some_and(|repair| repair.is_cleaning);
+    let [kept, dropped] = if is_cleaning { ["kept", "removed"] } else { ["kept by the counterexample", "dropped"] };
+    let marks =
+        [(Mark::Chosen(0), false, kept), (Mark::Dropped, false, dropped)].into_iter().filter(|_| repair.is_some());
     let legend = graph_picture::legend(marks.chain(
         instance.query.iter().filter(|query| query.program.is_none()).map(|_| (Mark::Plain, true, "matches the query")),
     ));
@@ -216,6 +225,9 @@ pub(crate) fn of_instance(
         Err(error) => return Err(error),
     }
     let note = match pipeline.program() {
+        _ if !matches!(instance.preference, Preference::Subset) => {
+            "The compact encoding for the facts shown, without their weights or priorities; `cqa encode` has those."
+        }
         Some(_) => "The compact encoding's repairs, for the facts shown. The query's gates are left out.",
         None => "The sentence of the compact encoding, for the facts shown.",
     };

@@ -344,7 +344,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
                 Transition { result, wires: Vec::new(), pairs: kept, tried: matching.pairs, id: 0 },
             )
         };
-        self.semiring.end_join(&mut column);
+        self.semiring.end_join(&mut column, [&left.column, &right.column]);
         Ok(ValuedTable { shape, column })
     }
 

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 
 use rand::Rng;
 
+use super::subsets::{Subsets, members};
 use super::{Random, pick};
 
 const RELATIONS: [(&str, usize); 3] = [("R", 2), ("S", 2), ("T", 3)];
+const COLUMNS: [&str; 3] = ["c0", "c1", "c2"];
 const NULL: &str = "\"\"";
 const VARIABLES: [&str; 4] = ["A", "B", "C", "D"];
 
@@ -151,23 +153,23 @@ pub(crate) struct Case {
     /// In the order in which the product numbers them.
     facts: Vec<WrittenTuple>,
     constraints: Vec<String>,
-    /// Masks of facts that violate some constraint.
-    violations: Vec<u32>,
+    pub subsets: Subsets,
     query: Vec<RandomRule>,
 }
 
 impl Case {
     /// Mostly a case in which the repairs disagree about the query, as few plainly random ones do.
     pub fn new(random: &mut Random, head: usize) -> Self {
+        let is_plain = random.random_bool(0.4);
         loop {
-            let case = Self::any(random, head);
+            let case = Self::any(random, head, is_plain);
             if case.repairs().windows(2).any(|pair| pair[0].1 != pair[1].1) || random.random_bool(0.02) {
                 return case;
             }
         }
     }
 
-    fn any(random: &mut Random, head: usize) -> Self {
+    fn any(random: &mut Random, head: usize, is_plain: bool) -> Self {
         let values = pick(
             random,
             &[
@@ -188,10 +190,61 @@ impl Case {
             RandomRule::new(random, values, atoms, head)
         };
         let query = (0..pick(random, &[1, 1, 2])).map(|_| rule(random)).collect();
-        let mut case =
-            Self { facts: facts.into_iter().collect(), constraints: Vec::new(), violations: Vec::new(), query };
+        let subsets = Subsets { facts: facts.len(), ..Subsets::default() };
+        let mut case = Self { facts: facts.into_iter().collect(), constraints: Vec::new(), subsets, query };
         (0..random.random_range(1..6)).for_each(|_| case.add_constraint(random, values));
+        if !is_plain {
+            (0..pick(random, &[0, 0, 1, 1, 2, 3])).for_each(|_| case.add_foreign_key(random));
+            case.choose_semantics(random);
+        }
         case
+    }
+
+    fn add_foreign_key(&mut self, random: &mut Random) {
+        let width = pick(random, &[1, 1, 1, 2]);
+        let [from, to] = [(); 2].map(|()| {
+            let (relation, arity) = pick(random, &RELATIONS);
+            let first = random.random_range(0..arity);
+            (relation, (0..width).map(|offset| (first + offset) % arity).collect::<Vec<_>>())
+        });
+        let cells = |side: &(Written, Vec<usize>)| -> Vec<(u32, Vec<Written>)> {
+            let own = (0..).zip(&self.facts).filter(|fact| fact.1.0 == side.0);
+            own.map(|(index, fact)| (index, side.1.iter().map(|&column| fact.1[column]).collect())).collect()
+        };
+        let offered = cells(&to);
+        for (fact, wanted) in cells(&from).into_iter().filter(|own| !own.1.contains(&NULL)) {
+            self.subsets.needs.push((fact, offered.iter().filter(|own| own.1 == wanted).map(|own| 1 << own.0).sum()));
+        }
+        let [from, to] = [from, to].map(|own| spell(&(own.0, own.1.iter().map(|&column| COLUMNS[column]).collect())));
+        self.constraints.push(format!("foreign key {from} references {to}"));
+    }
+
+    fn choose_semantics(&mut self, random: &mut Random) {
+        let keyword = pick(random, &["subset", "cardinality", "weight", "priority"]);
+        if matches!(keyword, "subset" | "cardinality") {
+            self.constraints.push(format!("semantics {keyword}"));
+            self.subsets.weights = vec![1; if keyword == "subset" { 0 } else { self.facts.len() }];
+            return;
+        }
+        let mut numbers = vec![None; self.facts.len()];
+        let mut has_column = false;
+        for (relation, arity) in RELATIONS {
+            let column = random.random_range(0..arity);
+            let own = || self.facts.iter().enumerate().filter(|fact| fact.1.0 == relation);
+            let is_fit = |cell: Written| cell.parse::<u32>().is_ok() || (cell == NULL && keyword == "priority");
+            if random.random_bool(0.8) && own().all(|fact| is_fit(fact.1.1[column])) {
+                own().for_each(|(index, fact)| numbers[index] = fact.1[column].parse::<u32>().ok());
+                self.constraints.push(format!("{keyword} {relation}({})", COLUMNS[column]));
+                has_column = true;
+            }
+        }
+        match keyword {
+            "weight" if has_column => {
+                self.subsets.weights = numbers.iter().map(|own| own.unwrap_or(1).into()).collect()
+            }
+            "weight" => {}
+            _ => self.subsets.ranks = numbers.iter().map(|own| own.unwrap_or(0)).collect(),
+        }
     }
 
     fn add_constraint(&mut self, random: &mut Random, values: &[Written]) {
@@ -218,13 +271,12 @@ impl Case {
             }
         };
         self.constraints.push(text);
-        self.violations.extend(violations);
+        self.subsets.violations.extend(violations);
     }
 
     pub fn text(&self) -> String {
-        let relations = RELATIONS
-            .iter()
-            .map(|&(name, arity)| format!("relation {}", spell(&(name, ["c0", "c1", "c2"][..arity].to_vec()))));
+        let relations =
+            RELATIONS.iter().map(|&(name, arity)| format!("relation {}", spell(&(name, COLUMNS[..arity].to_vec()))));
         let rules = self.query.iter().map(|rule| format!("q({}) :- {}", rule.head.join(", "), rule.body()));
         relations
             .chain(self.facts.iter().map(spell))
@@ -242,29 +294,38 @@ impl Case {
         self.facts.iter().flat_map(|fact| &fact.1).all(|value| !value.starts_with(char::is_alphabetic))
     }
 
-    /// A second statement of each fact of this mask.
-    pub fn copies_text(&self, copied: u32) -> String {
+    /// Those of the copied facts that no key is on.
+    fn staying(&self, copied: u32) -> u32 {
+        let is_keyed = |(name, values): &WrittenTuple| {
+            (1..)
+                .zip(values)
+                .any(|(column, &own)| own != NULL && self.constraints.contains(&format!("key {name}({column})")))
+        };
+        copied & (0..).zip(&self.facts).filter(|own| !is_keyed(own.1)).map(|own| 1 << own.0).sum::<u32>()
+    }
+
+    /// Gives a second statement of each fact of this mask, and counts it in the weights.
+    pub fn add_copies(&mut self, copied: u32) -> String {
+        for fact in members(self.staying(copied)) {
+            self.subsets.weights.get_mut(fact as usize).into_iter().for_each(|weight| *weight *= 2);
+        }
         (0..).zip(&self.facts).filter(|own| copied >> own.0 & 1 == 1).map(|own| spell(own.1) + ".\n").collect()
     }
 
     /// Makes the tables of a repair, with the copies that stay.
     pub fn sql_script(&self, repair: &[u32], copied: u32) -> String {
-        let tables = RELATIONS
-            .map(|(name, arity)| format!("CREATE TABLE {};", spell(&(name, ["c0", "c1", "c2"][..arity].to_vec()))));
+        let tables =
+            RELATIONS.map(|(name, arity)| format!("CREATE TABLE {};", spell(&(name, COLUMNS[..arity].to_vec()))));
         let insert = |&index: &u32| {
             let (name, values) = &self.facts[index as usize];
-            let is_keyed = (1..)
-                .zip(values)
-                .any(|(column, &own)| own != NULL && self.constraints.contains(&format!("key {name}({column})")));
-            let copies = if copied >> index & 1 == 1 && !is_keyed { 2 } else { 1 };
+            let copies = 1 + (self.staying(copied) >> index & 1) as usize;
             format!("INSERT INTO {name} VALUES ({});", values.join(", ").replace(NULL, "NULL")).repeat(copies)
         };
         tables.into_iter().chain(repair.iter().map(insert)).collect()
     }
 
-    /// Whether the facts of this mask violate no constraint.
-    pub fn is_consistent(&self, set: u32) -> bool {
-        self.violations.iter().all(|violation| violation & !set != 0)
+    pub fn satisfies_query(&self, set: u32) -> bool {
+        self.query.iter().flat_map(|rule| rule.matches(&self.facts)).any(|found| found.0 & !set == 0)
     }
 
     /// Each repair, as its sorted facts, with the query's answers in it.
@@ -276,11 +337,7 @@ impl Case {
 
     /// Like `repairs`, with the answers that hold null.
     pub fn repairs_in_sql(&self) -> Vec<(Vec<u32>, AnswerSet)> {
-        let facts = || 0..self.facts.len() as u32;
         let matches: Vec<(u32, Vec<Written>)> = self.query.iter().flat_map(|rule| rule.matches(&self.facts)).collect();
-        let repairs = (0..1 << self.facts.len()).filter(|&set| {
-            self.is_consistent(set) && facts().all(|fact| set >> fact & 1 == 1 || !self.is_consistent(set | 1 << fact))
-        });
         let answers = |set: u32| {
             matches
                 .iter()
@@ -289,7 +346,7 @@ impl Case {
                 .collect()
         };
         let mut all: Vec<(Vec<u32>, AnswerSet)> =
-            repairs.map(|set| (facts().filter(|fact| set >> fact & 1 == 1).collect(), answers(set))).collect();
+            self.subsets.repairs().into_iter().map(|set| (members(set).collect(), answers(set))).collect();
         all.sort();
         all
     }

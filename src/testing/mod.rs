@@ -5,6 +5,7 @@ pub(crate) mod formulas;
 mod networks;
 #[cfg(all(feature = "sql", feature = "sqlite"))]
 pub(crate) mod queries;
+pub(crate) mod subsets;
 
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};

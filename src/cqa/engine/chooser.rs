@@ -5,7 +5,7 @@
 //! none does, an engine without tables is the last resort.
 
 use super::hypergraph::HypergraphSolver;
-use super::interface::{Allowance, Attempt, Estimate, Refusal, Solver, Workbench};
+use super::interface::{Allowance, Attempt, Estimate, Refusal, Shape, Solver, Workbench};
 use super::mso::MsoSolver;
 use super::sat::SatSolver;
 use super::tabulation::GROWTH;
@@ -112,8 +112,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// Those that the strategy admits and the question fits. If there is none, fails with why the first is unfit.
-    fn roster(&self, question: Question, is_wired: bool) -> Result<Roster> {
+    fn roster(&self, question: Question, is_wired: bool, problem: Option<&Problem>) -> Result<Roster> {
         let Strategy { engine, encoding, .. } = self.strategy;
+        let shape = Shape { is_wired, is_plain: problem.is_none_or(|problem| problem.conflicts.is_plain()) };
         let is_admitted = |own: &&Enrolment| {
             [Engine::Auto, own.engine].contains(&engine)
                 && (encoding == Encoding::Auto || own.encoding == Some(encoding))
@@ -121,10 +122,12 @@ impl<'a> Chooser<'a> {
         let (mut roster, mut unfit) = (Roster { with_tables: Vec::new(), last_resort: None }, None);
         // An understudy's cliques pay only where its principal's would.
         let is_of_use = |own: &&Enrolment| {
-            !is_wired || own.encoding == Some(encoding) || !matches!(own.role, EngineRole::Understudy(_))
+            (!is_wired && shape.is_plain)
+                || own.encoding == Some(encoding)
+                || !matches!(own.role, EngineRole::Understudy(_))
         };
         for own in ENGINES.iter().filter(is_admitted).filter(is_of_use) {
-            match own.solver.check_fit(question, is_wired) {
+            match own.solver.check_fit(question, shape) {
                 Ok(()) if own.role == EngineRole::LastResort => roster.last_resort = Some(own),
                 Ok(()) => roster.with_tables.push(own),
                 Err(refusal) => unfit = unfit.or(Some(refusal)),
@@ -136,7 +139,7 @@ impl<'a> Chooser<'a> {
 
     /// Fails if the user has named an engine that never answers this question.
     pub fn check_fit(&self, question: Question, is_wired: bool) -> Result<()> {
-        self.roster(question, is_wired).map(drop)
+        self.roster(question, is_wired, None).map(drop)
     }
 
     fn run_for(&self, question: Question, has_last_resort: bool) -> Run<'a> {
@@ -152,7 +155,7 @@ impl<'a> Chooser<'a> {
 
     /// Whether tables outgrow their budget on these conflicts, so that any query on them needs the last resort.
     pub fn is_wide(&self, conflicts: &Problem, question: Question) -> Result<bool> {
-        let Roster { with_tables, last_resort } = self.roster(question, true)?;
+        let Roster { with_tables, last_resort } = self.roster(question, true, Some(conflicts))?;
         if last_resort.is_none() || with_tables.is_empty() {
             return Ok(false);
         }
@@ -162,7 +165,7 @@ impl<'a> Chooser<'a> {
     }
 
     pub fn solve(&self, problem: &Problem, question: Question, statistics: &mut Statistics) -> Result<Reply> {
-        self.solve_with(self.roster(question, false)?, problem, question, statistics)
+        self.solve_with(self.roster(question, false, Some(problem))?, problem, question, statistics)
     }
 
     /// For a problem with gates, or with none but from a query that has them. If it `shuns_tables`, they are used only
@@ -174,7 +177,7 @@ impl<'a> Chooser<'a> {
         shuns_tables: bool,
         statistics: &mut Statistics,
     ) -> Result<Reply> {
-        let mut roster = self.roster(question, true)?;
+        let mut roster = self.roster(question, true, Some(problem))?;
         roster.with_tables.retain(|_| !shuns_tables || roster.last_resort.is_none());
         self.solve_with(roster, problem, question, statistics)
     }

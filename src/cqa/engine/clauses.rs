@@ -1,11 +1,12 @@
-//! A problem as clauses in a SAT solver.
+//! Conflicts as clauses in a SAT solver.
 
 use std::cell::{Cell, OnceCell};
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 
 use crate::base::{Budget, Error, Phase, Result};
-use crate::cqa::problem::Problem;
+use crate::cqa::conflicts::Conflicts;
+use crate::cqa::maximality::Maximality;
 
 struct WithinBudget<'a> {
     budget: &'a Budget,
@@ -31,29 +32,37 @@ impl Callbacks for WithinBudget<'_> {
     }
 }
 
+/// Which nodes may be left out only for a reason, and what counts as one.
+#[derive(Clone, Copy)]
+pub(super) struct Reasons<'a> {
+    pub needs_reason: &'a [bool],
+    pub maximality: &'a Maximality<'a>,
+}
+
 pub(super) struct Clauses<'a>(batsat::Solver<WithinBudget<'a>>);
 
 impl<'a> Clauses<'a> {
-    /// The models are the consistent sets that leave out no node which `needs_reason` without a conflict, and in which
-    /// no term of the wiring holds. Gives a literal for each element too.
-    pub fn of(problem: &Problem, needs_reason: &[bool], budget: &'a Budget) -> Result<(Self, Vec<Lit>)> {
+    /// The models are the consistent sets that have these reasons. Gives a literal for each node too.
+    pub fn of(conflicts: &Conflicts, reasons: Option<Reasons<'_>>, budget: &'a Budget) -> Result<(Self, Vec<Lit>)> {
         budget.enter(Phase::Sat);
-        budget.reserve(400 * problem.size())?;
+        budget.reserve(400 * conflicts.size())?;
         let callbacks =
             WithinBudget { budget, failure: Default::default(), conflicts_left: usize::MAX, turn: Cell::new(0) };
-        let mut this = Self(batsat::Solver::new(SolverOpts::default(), callbacks));
-        let mut elements = this.encode_conflicts(problem, needs_reason)?;
-        for inputs in problem.wiring.gates.iter() {
-            let obstacles: Vec<Lit> =
-                inputs.iter().map(|&(input, must_hold)| elements[input as usize] ^ must_hold).collect();
-            // Each element has a variable of its own, so that each has a cost of its own.
-            let (gate, is_blocked) = (this.variable(), this.any(&obstacles));
-            this.add([gate, is_blocked]);
-            this.add([!gate, !is_blocked]);
-            elements.push(gate);
-        }
-        problem.wiring.terms.iter().for_each(|&term| this.add([!elements[term as usize]]));
-        Ok((this, elements))
+        let mut clauses = Self(batsat::Solver::new(SolverOpts::default(), callbacks));
+        let kept: Vec<Lit> = (0..conflicts.nodes).map(|_| clauses.variable()).collect();
+        let found = vec![Vec::new(); reasons.map_or(0, |_| conflicts.nodes)];
+        let mut encoder = ClauseWriter { clauses: &mut clauses, conflicts, kept: &kept, reasons, found };
+        conflicts.group_ids().try_for_each(|group| budget.tick(group as usize).map(|()| encoder.add_group(group)))?;
+        conflicts
+            .edges
+            .indexed()
+            .try_for_each(|(turn, edge)| budget.tick(turn as usize).map(|()| encoder.add_edge(edge)))?;
+        conflicts
+            .references
+            .ids()
+            .try_for_each(|own| budget.tick(own as usize).map(|()| encoder.add_reference(own)))?;
+        encoder.demand_reasons();
+        Ok((clauses, kept))
     }
 
     /// Whether there is a model in which the assumed literals hold; `None` if so many conflicts do not tell.
@@ -85,13 +94,18 @@ impl<'a> Clauses<'a> {
         Lit::new(self.0.new_var_default(), true)
     }
 
+    /// One that the solver makes true where it has the choice.
+    pub fn eager_variable(&mut self) -> Lit {
+        Lit::new(self.0.new_var(lbool::TRUE, true), true)
+    }
+
     pub fn add(&mut self, literals: impl IntoIterator<Item = Lit>) {
         // A contradiction is remembered, and the next solve reports it.
         self.0.add_clause_reuse(&mut literals.into_iter().collect());
     }
 
     /// A literal that is true exactly when one of these is.
-    fn any(&mut self, literals: &[Lit]) -> Lit {
+    pub fn any(&mut self, literals: &[Lit]) -> Lit {
         if let [only] = *literals {
             return only;
         }
@@ -100,44 +114,83 @@ impl<'a> Clauses<'a> {
         self.add(literals.iter().copied().chain([!any]));
         any
     }
+}
 
-    /// Gives each node's literal. A node that `needs_reason` is left out only for a conflict.
-    fn encode_conflicts(&mut self, problem: &Problem, needs_reason: &[bool]) -> Result<Vec<Lit>> {
-        let conflicts = &problem.conflicts;
-        let kept: Vec<Lit> = problem.nodes().map(|_| self.variable()).collect();
-        let mut reasons: Vec<Vec<Lit>> = vec![Vec::new(); problem.len()];
-        for (turn, classes) in conflicts.groups.iter().enumerate() {
-            self.0.cb().budget.tick(turn)?;
-            let members =
-                |class: u32| conflicts.classes[class].iter().map(|&node| kept[node as usize]).collect::<Vec<_>>();
-            let inhabited: Vec<Lit> = classes.iter().map(|&class| self.any(&members(class))).collect();
-            // A ladder says "at most one" in linear size, and ends in "at least one".
-            let mut so_far = inhabited[0];
-            for &next in &inhabited[1..] {
-                self.add([!so_far, !next]);
-                so_far = self.any(&[so_far, next]);
-            }
-            for (&class, &own) in classes
-                .iter()
-                .zip(&inhabited)
-                .filter(|(class, _)| conflicts.classes[**class].iter().any(|&node| needs_reason[node as usize]))
-            {
-                let has_rival = !self.any(&[!so_far, own]);
-                conflicts.classes[class].iter().for_each(|&node| reasons[node as usize].push(has_rival));
+struct ClauseWriter<'a, 'b> {
+    clauses: &'a mut Clauses<'b>,
+    conflicts: &'a Conflicts,
+    kept: &'a [Lit],
+    reasons: Option<Reasons<'a>>,
+    /// For each node, the reasons so far.
+    found: Vec<Vec<Lit>>,
+}
+
+impl ClauseWriter<'_, '_> {
+    fn needs_reason(&self, node: u32) -> bool {
+        self.reasons.is_some_and(|reasons| reasons.needs_reason[node as usize])
+    }
+
+    fn any_of(&mut self, nodes: &[u32], earlier: Option<Lit>) -> Lit {
+        self.clauses.any(&nodes.iter().map(|&node| self.kept[node as usize]).chain(earlier).collect::<Vec<_>>())
+    }
+
+    fn add_group(&mut self, group: u32) {
+        let conflicts = self.conflicts;
+        let classes = || conflicts.groups[group].iter().map(|&class| &conflicts.classes[class]);
+        let inhabited: Vec<Lit> = classes().map(|class| self.any_of(class, None)).collect();
+        // A ladder says "at most one" in linear size, and ends in "at least one".
+        let mut so_far = inhabited[0];
+        for &next in &inhabited[1..] {
+            self.clauses.add([!so_far, !next]);
+            so_far = self.clauses.any(&[so_far, next]);
+        }
+        let ladder = self.reasons.and_then(|reasons| reasons.maximality.ladder(group));
+        let mut reached: Vec<Lit> = Vec::new();
+        for rung in ladder.iter().flat_map(|ladder| ladder.rungs.iter()) {
+            reached.push(self.any_of(rung, reached.last().copied()));
+        }
+        for (class, &own) in classes().zip(&inhabited) {
+            let mut last = None;
+            for &node in class {
+                if !self.needs_reason(node) {
+                    continue;
+                }
+                let is_held =
+                    ladder.as_ref().map_or(so_far, |own| reached[own.last_rung_for(conflicts.merits.rank(node))]);
+                let known = last.filter(|last: &(Lit, Lit)| last.0 == is_held);
+                let has_rival = known.map_or_else(|| !self.clauses.any(&[!is_held, own]), |known| known.1);
+                self.found[node as usize].push(has_rival);
+                last = Some((is_held, has_rival));
             }
         }
-        for (turn, edge) in conflicts.edges.iter().enumerate() {
-            self.0.cb().budget.tick(turn)?;
-            self.add(edge.iter().map(|&node| !kept[node as usize]));
-            for &node in edge.iter().filter(|&&node| needs_reason[node as usize]) {
+    }
+
+    fn add_edge(&mut self, edge: &[u32]) {
+        let kept = self.kept;
+        self.clauses.add(edge.iter().map(|&node| !kept[node as usize]));
+        for &node in edge {
+            if self.needs_reason(node) && self.reasons.is_some_and(|reasons| reasons.maximality.yields(node, edge)) {
                 let absent: Vec<Lit> =
                     edge.iter().filter(|&&other| other != node).map(|&other| !kept[other as usize]).collect();
-                reasons[node as usize].push(!self.any(&absent));
+                self.found[node as usize].push(!self.clauses.any(&absent));
             }
         }
-        for (node, reasons) in reasons.into_iter().enumerate().filter(|(node, _)| needs_reason[*node]) {
-            self.add(reasons.into_iter().chain([kept[node]]));
+    }
+
+    fn add_reference(&mut self, reference: u32) {
+        let references = &self.conflicts.references;
+        let is_met = self.any_of(&references.targets[reference], None);
+        for &node in &references.referrers[reference] {
+            self.clauses.add([!self.kept[node as usize], is_met]);
+            self.found.get_mut(node as usize).into_iter().for_each(|found| found.push(!is_met));
         }
-        Ok(kept)
+    }
+
+    fn demand_reasons(mut self) {
+        for (node, found) in (0..).zip(std::mem::take(&mut self.found)) {
+            if self.needs_reason(node) {
+                self.clauses.add(found.into_iter().chain([self.kept[node as usize]]));
+            }
+        }
     }
 }

@@ -4,12 +4,10 @@
 //! biclique. `T` holds a repair's facts, and with them exactly the classes and
 //! groups that they inhabit, so repairs and solutions correspond one to one.
 
-use std::collections::BTreeMap;
-
+use super::compact_repairs::define_repairs;
 use super::encoded::{Encoded, Extra, numbered, query_definition, too_many};
 use super::paper::MAX_TUPLES;
 use crate::base::{Interner, Partition, Phase, Result};
-use crate::cqa::conflicts::Conflicts;
 use crate::cqa::join::{Joiner, Then};
 use crate::cqa::matches::Conjunction;
 use crate::cqa::problem::Problem;
@@ -19,69 +17,13 @@ use crate::structure::Relation;
 pub(in crate::cqa) fn encode(problem: &Problem, joiner: Joiner<'_>) -> Result<Encoded> {
     joiner.budget.enter(Phase::Encoding);
     let facts = Relation::from_tuples(1, problem.nodes().map(|node| [node]));
-    let mut encoded = Encoded {
-        nodes: problem.len(),
-        extras: Vec::new(),
-        relations: vec![("fact".into(), facts)],
-        definitions: String::new(),
-    };
+    let mut encoded = Encoded::new(&problem.conflicts, vec![("fact".into(), facts)]);
     let wired = (!problem.wiring.is_empty()).then(|| encoded.add_wiring(&problem.wiring));
-    encode_conflicts(&problem.conflicts, wired.is_some(), &mut encoded);
+    define_repairs(&problem.conflicts, wired.is_some(), &mut encoded)?;
     let cases = (1..).zip(&problem.rules).map(|(number, rule)| encode_rule(rule.clone(), number, &mut encoded, joiner));
     let query = query_definition(&cases.chain(wired.map(Ok)).collect::<Result<Vec<_>>>()?);
     encoded.definitions += &query;
     Ok(encoded)
-}
-
-fn encode_conflicts(conflicts: &Conflicts, is_wired: bool, encoded: &mut Encoded) {
-    let (mut members, mut classes) = (Relation::new(3), Relation::new(2));
-    let mut explicit: BTreeMap<usize, Relation> = BTreeMap::new();
-    // Each member comes first in one tuple, so that one atom tells what keeps it out.
-    let mut add_edge = |edge: &[u32]| {
-        let relation = explicit.entry(edge.len()).or_insert_with(|| Relation::new(edge.len()));
-        (0..edge.len()).for_each(|first| relation.push(&[&edge[first..], &edge[..first]].concat()));
-    };
-    conflicts.edges.iter().for_each(&mut add_edge);
-    for group in conflicts.group_ids() {
-        // A star or a tiny clique is no wider than the elements that would replace it.
-        if conflicts.pair_count(group) <= conflicts.members(group).count() as u64 {
-            conflicts.pairs(group).for_each(|pair| add_edge(&pair));
-            continue;
-        }
-        let group_element = encoded.add_extra(Extra::Group);
-        for class in conflicts.groups[group].iter().map(|&class| &conflicts.classes[class]) {
-            let class_element = if let [only] = *class { only } else { encoded.add_extra(Extra::Class) };
-            classes.push(&[class_element, group_element]);
-            class.iter().for_each(|&node| members.push(&[node, class_element, group_element]));
-        }
-    }
-    let (mut rules, mut reasons, mut supports) = (Vec::new(), vec!["T(x)".to_string()], vec!["fact(x)".to_string()]);
-    if is_wired {
-        rules.push("wired(T)".to_string());
-        supports.push("gate(x)".to_string());
-    }
-    if classes.len() > 0 {
-        rules.push("(forall x, c, g. T(x) & member(x, c, g) -> T(c) & T(g))".to_string());
-        rules.push("(forall g, c, d. T(c) & class(c, g) & T(d) & class(d, g) -> c = d)".to_string());
-        reasons.push("(exists c, g. member(x, c, g) & T(g) & !T(c))".to_string());
-        supports.push("(exists y, z. T(y) & (member(y, x, z) | member(y, z, x)))".to_string());
-        encoded.relations.extend([("member".into(), members), ("class".into(), classes)]);
-    }
-    for (arity, relation) in explicit {
-        let others = numbered("y", 1..arity);
-        let atom = format!("conflict_{arity}({})", [&["x".to_string()], &others[..]].concat().join(", "));
-        let taken: String = others.iter().map(|other| format!(" & T({other})")).collect();
-        let reason = if arity == 1 { atom } else { format!("(exists {}. {atom}{taken})", others.join(", ")) };
-        rules.push(format!("(forall x. T(x) -> !{reason})"));
-        reasons.push(reason);
-        encoded.relations.push((format!("conflict_{arity}"), relation));
-    }
-    rules.push(format!("(forall x. T(x) -> {})", supports.join(" | ")));
-    encoded.definitions += &format!(
-        "def consistent(T) :=\n    {};\ndef maximal(T) := forall x. fact(x) -> {};\ndef repair(T) := consistent(T) & maximal(T);\n",
-        rules.join("\n  & "),
-        reasons.join(" | "),
-    );
 }
 
 /// Variables that are never compared and occur in the same atoms act as one composite value.

@@ -1,11 +1,19 @@
 //! A problem as a structure and a formula, which is all that the MSO evaluator sees of it.
 
-use crate::base::{Error, Result, grouped_digits};
+use std::collections::BTreeSet;
+
+use crate::base::{Error, Integer, Result, grouped_digits};
+use crate::cqa::conflicts::Conflicts;
+use crate::cqa::merits::Merits;
 use crate::cqa::problem::Wiring;
 use crate::cqa::question::Wanted;
-use crate::database::{Database, FactId, Value};
+use crate::database::{Database, FactId, Value, Weight};
 use crate::logic::Formula;
 use crate::structure::{Relation, Structure};
+
+/// The formula has a case for each.
+const MOST_COMPARED_RANKS: usize = 64;
+const MOST_SHARES: u64 = 1_000_000;
 
 /// An element that is not a node.
 #[derive(Clone, Copy)]
@@ -13,6 +21,11 @@ pub(in crate::cqa) enum Extra {
     Gate,
     Group,
     Class,
+    Reference,
+    /// Some member of a group, of at least some rank, is kept.
+    Rung,
+    /// A further unit of a fact's weight.
+    Share,
     /// A join value; of a composite one, its first part.
     Value(Value),
 }
@@ -22,8 +35,10 @@ pub(in crate::cqa) struct Encoded {
     pub nodes: usize,
     pub extras: Vec<Extra>,
     pub relations: Vec<(String, Relation)>,
-    /// Defines `repair(T)` and `query(T)`.
+    /// Defines `query(T)`, and the subject.
     pub definitions: String,
+    /// `repair`, or `candidate` for sets of which only the heaviest are repairs.
+    pub subject: &'static str,
 }
 
 pub(super) fn too_many(what: &str, most: u64) -> Error {
@@ -45,6 +60,11 @@ pub(super) fn query_definition(cases: &[String]) -> String {
 }
 
 impl Encoded {
+    pub fn new(conflicts: &Conflicts, relations: Vec<(String, Relation)>) -> Self {
+        let subject = if conflicts.merits.has_weights() { "candidate" } else { "repair" };
+        Self { nodes: conflicts.nodes, extras: Vec::new(), relations, definitions: String::new(), subject }
+    }
+
     pub fn len(&self) -> usize {
         self.nodes + self.extras.len()
     }
@@ -73,16 +93,63 @@ impl Encoded {
         "exists x. term(x) & T(x)".into()
     }
 
+    /// Defines `exceeds(U, T)`: from some rank up, `U` is a strict superset of `T`.
+    pub fn add_ranks(&mut self, merits: &Merits) -> Result<()> {
+        let nodes = 0..self.nodes as u32;
+        let ranks: BTreeSet<u32> =
+            nodes.clone().map(|node| merits.rank(node)).chain([0].into_iter().filter(|_| self.nodes == 0)).collect();
+        if ranks.len() > MOST_COMPARED_RANKS {
+            let error = too_many(
+                "foreign keys that form a cycle or lead to a lower priority meet more priorities",
+                MOST_COMPARED_RANKS as u64,
+            );
+            return Err(error.with_help("use coarser priorities; `cqa certain` and `cqa clean` need no formula"));
+        }
+        let mut cases = Vec::new();
+        for (number, rank) in (1..).zip(ranks) {
+            let (name, high) = (format!("rank_{number}"), nodes.clone().filter(|&node| merits.rank(node) >= rank));
+            cases.push(format!("((forall x. {name}(x) & T(x) -> U(x)) & exists y. {name}(y) & !T(y) & U(y))"));
+            self.relations.push((name, Relation::from_tuples(1, high.map(|node| [node]))));
+        }
+        self.definitions += &format!("def exceeds(U, T) :=\n    {};\n", cases.join("\n  | "));
+        Ok(())
+    }
+
+    /// Defines the repairs as the candidates that leave out at most `cost`. Each unit of weight is an element.
+    pub fn bound_cost(&mut self, weights: &[Weight], cost: Weight) -> Result<()> {
+        let divisor = weights.iter().fold(Integer::ZERO, |divisor, &weight| divisor.common_divisor(&weight.into()));
+        let unit = divisor.to_i128().expect("it divides a weight").max(1);
+        if weights.iter().map(|weight| weight / unit - 1).sum::<Weight>() > Weight::from(MOST_SHARES) {
+            let error = too_many("a formula counts weight in elements, and these weights need more", MOST_SHARES);
+            return Err(error.with_help("use small whole numbers as weights"));
+        }
+        let mut shares = Relation::new(2);
+        for (node, weight) in (0..).zip(weights) {
+            shares.push(&[node, node]);
+            (1..weight / unit).for_each(|_| shares.push(&[self.add_extra(Extra::Share), node]));
+        }
+        self.relations.push(("share".into(), shares));
+        self.definitions += &format!(
+            "def lost(D, T) := forall u, x. share(u, x) & !T(x) -> D(u);\n\
+             def repair(T) := candidate(T) & exists D. lost(D, T) & card(D) <= {};\n",
+            cost / unit
+        );
+        self.subject = "repair";
+        Ok(())
+    }
+
     /// The sentence that the query is certain.
     pub fn sentence(&self) -> String {
-        format!("{}\nforall T. repair(T) -> query(T)\n", self.definitions)
+        format!("{}\nforall T. {}(T) -> query(T)\n", self.definitions, self.subject)
     }
 
     /// A formula whose solutions are the wanted repairs.
     pub fn formula(&self, wanted: Wanted) -> Result<Formula> {
         match wanted {
             Wanted::Falsifying => Ok(Formula::parse(&self.sentence())?.negated().opened(1)),
-            Wanted::Satisfying => Formula::parse(&format!("{}free T; repair(T) & query(T)", self.definitions)),
+            Wanted::Satisfying => {
+                Formula::parse(&format!("{}free T; {}(T) & query(T)", self.definitions, self.subject))
+            }
         }
     }
 
@@ -96,6 +163,9 @@ impl Encoded {
                     Extra::Gate => format!("#{number} gate"),
                     Extra::Group => format!("#{number} group"),
                     Extra::Class => format!("#{number} class"),
+                    Extra::Reference => format!("#{number} reference"),
+                    Extra::Rung => format!("#{number} rung"),
+                    Extra::Share => format!("#{number} share"),
                     Extra::Value(value) => format!("#{number} value {}", database.dictionary.text(value)),
                 });
             }

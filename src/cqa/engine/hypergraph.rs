@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::encoded::too_many;
-use super::interface::{Allowance, Attempt, Refusal, Solver, Workbench};
+use super::interface::{Allowance, Attempt, Refusal, Shape, Solver, Workbench};
 use super::number_falsify::{EdgeKind, NumberFalsify};
 use super::tabulation::{Estimator, Summable, Tabulation};
 use crate::base::{Budget, Error, Interner, Lists, Phase, Result};
@@ -37,7 +37,8 @@ impl Hypergraph {
             return Err(Error::limit("only a union of conjunctive queries has a solution-conflict hypergraph"));
         }
         joiner.budget.enter(Phase::Encoding);
-        let conflicts = problem.conflicts.set_count();
+        let references = &problem.conflicts.references;
+        let conflicts = problem.conflicts.set_count() + references.pair_count();
         let mut room = most_edges.checked_sub(conflicts).ok_or_else(|| too_large(most_edges))?;
         joiner.budget.reserve(48 * conflicts as usize)?;
         let is_contested = problem.conflicts.contested();
@@ -57,7 +58,10 @@ impl Hypergraph {
             })?;
         }
         let solutions = subset_minimal(&solutions).map(|edge| edge.iter().copied()).collect();
-        Ok(Self { nodes: problem.len(), conflicts: problem.conflicts.minimal_sets(), solutions })
+        let mut conflicts = problem.conflicts.minimal_sets();
+        // Only the views have references, and there they are edges like any other.
+        references.ids().flat_map(|own| references.pairs(own)).for_each(|pair| _ = conflicts.push(pair));
+        Ok(Self { nodes: problem.len(), conflicts, solutions })
     }
 
     /// Two nodes are adjacent when an edge holds both.
@@ -95,9 +99,10 @@ impl Summable for HypergraphPlan {
 pub(super) struct HypergraphSolver;
 
 impl Solver for HypergraphSolver {
-    fn check_fit(&self, question: Question, is_wired: bool) -> std::result::Result<(), Refusal> {
+    fn check_fit(&self, question: Question, shape: Shape) -> std::result::Result<(), Refusal> {
         let cause = match question.wanted() {
-            _ if is_wired => {
+            _ if !shape.is_plain => "the hypergraph engine knows only subset repairs, and no foreign keys",
+            _ if shape.is_wired => {
                 "the hypergraph engine takes only unions of conjunctive queries: no negation, aggregate or computed value"
             }
             Wanted::Falsifying => return Ok(()),

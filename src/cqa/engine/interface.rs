@@ -76,9 +76,18 @@ pub(super) struct Estimate {
     pub width: usize,
 }
 
+/// What an engine may have no way to express.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    /// The query has gates.
+    pub is_wired: bool,
+    /// The conflicts have neither references nor merits.
+    pub is_plain: bool,
+}
+
 pub(super) trait Solver: Sync {
-    /// Fails with `Refusal::Unfit` for a question that it never answers, or never of a query that `is_wired`.
-    fn check_fit(&self, question: Question, is_wired: bool) -> Result<(), Refusal>;
+    /// Fails with `Refusal::Unfit` for a question that it never answers, or never of a problem of that shape.
+    fn check_fit(&self, question: Question, shape: Shape) -> Result<(), Refusal>;
 
     /// Only for a question that fits.
     fn prepare<'a>(

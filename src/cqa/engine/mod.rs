@@ -3,6 +3,9 @@
 mod chooser;
 mod clauses;
 pub(super) mod compact;
+mod compact_repairs;
+mod cores;
+mod critic;
 pub(super) mod encoded;
 pub(super) mod hypergraph;
 mod interface;
@@ -14,5 +17,7 @@ mod sat;
 pub(super) mod tabulation;
 #[cfg(test)]
 mod tests;
+mod totalizer;
+mod unbeaten;
 
 pub(super) use chooser::Chooser;

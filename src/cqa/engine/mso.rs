@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::encoded::Encoded;
-use super::interface::{Allowance, Attempt, Refusal, Solver, Workbench};
+use super::interface::{Allowance, Attempt, Estimate, Refusal, Shape, Solver, Workbench};
 use super::tabulation::{Estimator, Summable, Tabulation};
 use super::{compact, paper};
 use crate::base::{Error, Result};
+use crate::cqa::maximality::{Maximality, Proof};
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Wanted};
+use crate::database::Weight;
 use crate::evaluator::{Compiled, PlannedFormula};
-use crate::tables::semiring::Semiring;
+use crate::tables::semiring::{Best, Costs, Heaviest, Semiring};
 use crate::tables::{Run, TableSizes, Total};
 
 /// The compact encoding has no cliques, so its rows do grow with its width: it is
@@ -35,7 +37,7 @@ fn compile(encoded: &Encoded, wanted: Wanted, bench: &Workbench<'_>) -> Result<A
 }
 
 impl Solver for MsoSolver {
-    fn check_fit(&self, _: Question, _: bool) -> std::result::Result<(), Refusal> {
+    fn check_fit(&self, _: Question, _: Shape) -> std::result::Result<(), Refusal> {
         Ok(())
     }
 
@@ -46,7 +48,27 @@ impl Solver for MsoSolver {
         bench: &'a Workbench<'a>,
         question: Question,
     ) -> std::result::Result<Box<dyn Attempt + 'a>, Refusal> {
-        let (encoded, widest) = match self {
+        let (plan, estimate) = self.plan(problem, question.wanted(), allowance, bench)?;
+        let merits = &problem.conflicts.merits;
+        if !merits.has_weights() {
+            return Ok(Box::new(Tabulation { plan, estimate, problem }));
+        }
+        let has_query = !problem.rules.is_empty() || !problem.wiring.terms.is_empty();
+        let unasked = has_query.then(|| self.plan(&problem.without_query(), Wanted::Falsifying, allowance, bench));
+        let plan = WeighedPlan { plan, unasked: unasked.transpose()?.map(|own| own.0), weights: &merits.weights };
+        Ok(Box::new(Tabulation { plan, estimate, problem }))
+    }
+}
+
+impl MsoSolver {
+    fn plan(
+        &self,
+        problem: &Problem,
+        wanted: Wanted,
+        allowance: Allowance,
+        bench: &Workbench<'_>,
+    ) -> Result<(PlannedFormula, Estimate)> {
+        let (encoded, mut widest) = match self {
             Self::Compact => {
                 let widest =
                     allowance.rows_among_rivals.map_or(usize::MAX, |rows| rows.ilog2() as usize + COMPACT_SLACK);
@@ -58,16 +80,43 @@ impl Solver for MsoSolver {
                 (paper::encode(problem, least_arity, most_tuples, bench.joiner)?, allowance.widest_graph())
             }
         };
+        // A row then has a type for all other sets, which takes long to make even where the rows are few.
+        if let Some(rows) =
+            allowance.rows_among_rivals.filter(|_| Maximality::of(&problem.conflicts).proof == Proof::Comparison)
+        {
+            widest = rows.ilog2() as usize / 2;
+        }
         let (budget, mut estimator) = (bench.joiner.budget, Estimator::new(allowance, widest));
-        let compiled = compile(&encoded, question.wanted(), bench)?;
+        let compiled = compile(&encoded, wanted, bench)?;
         let plan =
             compiled.plan(&encoded.into_structure(None)?, None, |graph| estimator.decompose(graph, budget), budget)?;
-        Ok(Box::new(Tabulation { plan, estimate: estimator.estimate, problem }))
+        Ok((plan, estimator.estimate))
     }
 }
 
 impl Summable for PlannedFormula {
     fn sum<S: Semiring>(&self, semiring: S, run: Run<'_>, sizes: &mut TableSizes) -> Result<Total<S>> {
         self.run(semiring, run, sizes)
+    }
+}
+
+/// The heaviest wanted sets are repairs if no set at all is heavier, and otherwise no repair is wanted.
+struct WeighedPlan<'a> {
+    plan: PlannedFormula,
+    /// For all sets, where some are not wanted.
+    unasked: Option<PlannedFormula>,
+    weights: &'a [Weight],
+}
+
+impl Summable for WeighedPlan<'_> {
+    fn sum<S: Semiring>(&self, semiring: S, run: Run<'_>, sizes: &mut TableSizes) -> Result<Total<S>> {
+        let (weights, costs) = (self.weights, Costs::default());
+        let Some((heaviest, column)) = self.plan.run(Heaviest { weights, inner: semiring }, run, sizes)? else {
+            return Ok(None);
+        };
+        let of_all =
+            self.unasked.as_ref().map(|all| all.run(Heaviest { weights, inner: Best::new(&costs, false) }, run, sizes));
+        let is_beaten = of_all.transpose()?.flatten().is_some_and(|all| all.1.weights[0] > column.weights[0]);
+        Ok((!is_beaten).then_some((heaviest.inner, column.inner)))
     }
 }

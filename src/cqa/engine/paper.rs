@@ -6,8 +6,10 @@
 
 use super::encoded::{Encoded, numbered, query_definition, too_many};
 use crate::base::{Error, Phase, Result};
+use crate::cqa::conflicts::Conflicts;
 use crate::cqa::join::{Joiner, Then};
 use crate::cqa::matches::Conjunction;
+use crate::cqa::maximality::{Maximality, Proof};
 use crate::cqa::problem::Problem;
 use crate::structure::Relation;
 
@@ -26,11 +28,13 @@ pub(in crate::cqa) fn encode(
     joiner: Joiner<'_>,
 ) -> Result<Encoded> {
     joiner.budget.enter(Phase::Encoding);
-    let conflicts = problem.conflicts.set_count();
+    let conflicts = problem.conflicts.set_count() + problem.conflicts.references.pair_count();
     let mut room = most_tuples.checked_sub(conflicts).ok_or_else(|| too_large(most_tuples))?;
     joiner.budget.reserve(48 * conflicts as usize)?;
     let arity = problem.conflicts.edges.longest().max(least_arity).max(2);
-    let mut depfails = Relation::new(arity);
+    let maximality = Maximality::of(&problem.conflicts);
+    let has_reasons = maximality.is_ranked() && maximality.proof == Proof::Reasons;
+    let (mut depfails, mut yields) = (Relation::new(arity), Relation::new(arity));
     let mut tuple = Vec::new();
     for conflict in problem.conflicts.minimal_sets().iter() {
         conflict.clone_into(&mut tuple);
@@ -39,8 +43,13 @@ pub(in crate::cqa) fn encode(
         if arity == 2 && conflict.len() == 2 {
             depfails.push(&[conflict[1], conflict[0]]);
         }
+        for first in (0..conflict.len()).filter(|&own| has_reasons && maximality.yields(conflict[own], conflict)) {
+            yields.push(&[&tuple[first..], &tuple[..first]].concat());
+        }
     }
     let mut relations = vec![("depfails".to_string(), depfails)];
+    relations.extend(has_reasons.then(|| ("yields".to_string(), yields)));
+    let needs = add_references(&problem.conflicts, &mut relations);
     let mut cases = Vec::new();
     for (number, rule) in (1..).zip(&problem.rules) {
         let prefix = if problem.rules.len() > 1 { format!("linked_{number}") } else { "linked".to_string() };
@@ -56,10 +65,29 @@ pub(in crate::cqa) fn encode(
         }
         cases.push(format!("exists {}. {}", variables.join(", "), conjuncts.join(" & ")));
     }
-    let mut encoded = Encoded { nodes: problem.len(), extras: Vec::new(), relations, definitions: String::new() };
-    cases.extend((!problem.wiring.is_empty()).then(|| encoded.add_wiring(&problem.wiring)));
-    encoded.definitions += &(repair_definitions(arity, !problem.wiring.is_empty()) + &query_definition(&cases));
+    let (mut encoded, is_wired) = (Encoded::new(&problem.conflicts, relations), !problem.wiring.is_empty());
+    cases.extend(is_wired.then(|| encoded.add_wiring(&problem.wiring)));
+    define_repairs(&mut encoded, (arity, needs), is_wired, &maximality)?;
+    encoded.definitions += &query_definition(&cases);
     Ok(encoded)
+}
+
+/// `refers_k(x)` says that `x` has a k-th reference, and `target_k(x, y)` that `y` meets it. Gives the greatest k.
+fn add_references(conflicts: &Conflicts, relations: &mut Vec<(String, Relation)>) -> usize {
+    let (references, mut slots) = (&conflicts.references, Vec::<[Relation; 2]>::new());
+    let links = references.links(conflicts.nodes);
+    for node in 0..conflicts.nodes as u32 {
+        for (slot, &need) in links.needs(node).iter().enumerate() {
+            slots.extend((slot == slots.len()).then(|| [1, 2].map(Relation::new)));
+            slots[slot][0].push(&[node]);
+            references.targets[need].iter().for_each(|&target| slots[slot][1].push(&[node, target]));
+        }
+    }
+    let count = slots.len();
+    for (number, [refers, targets]) in (1..).zip(slots) {
+        relations.extend([(format!("refers_{number}"), refers), (format!("target_{number}"), targets)]);
+    }
+    count
 }
 
 fn are_linked(rule: &Conjunction, first: usize, second: usize) -> bool {
@@ -81,14 +109,44 @@ fn links(rule: &Conjunction, first: usize, second: usize, room: u64, joiner: Joi
     Ok(links)
 }
 
-fn repair_definitions(arity: usize, is_wired: bool) -> String {
+/// Takes the arity of `depfails`, and the most references of one fact.
+fn define_repairs(
+    encoded: &mut Encoded,
+    (arity, needs): (usize, usize),
+    is_wired: bool,
+    maximality: &Maximality<'_>,
+) -> Result<()> {
     let [not_gate, wired] = if is_wired { [" & !gate(y)", "wired(T) & "] } else { [""; 2] };
     let variables = numbered("x", 1..=arity);
     let members: Vec<String> = variables.iter().map(|variable| format!("T({variable})")).collect();
-    let (variables, members) = (variables.join(", "), members.join(" & "));
-    format!(
-        "def sat(T) := forall {variables}. {members} -> !depfails({variables});\n\
-         def exceeds(U, T) := (forall x. T(x) -> U(x)) & exists y. !T(y) & U(y){not_gate};\n\
-         def repair(T) := {wired}sat(T) & forall U. !exceeds(U, T) | !sat(U);\n"
-    )
+    let denial = format!("forall {}. {} -> !depfails({0})", variables.join(", "), members.join(" & "));
+    if needs == 0 {
+        encoded.definitions += &format!("def sat(T) := {denial};\n");
+    } else {
+        let cases: Vec<String> =
+            (1..=needs).map(|k| format!("(refers_{k}(x) & !exists y. target_{k}(x, y) & T(y))")).collect();
+        encoded.definitions += &format!(
+            "def dangling(x, T) := {};\ndef sat(T) := ({denial}) & forall x. T(x) -> !dangling(x, T);\n",
+            cases.join(" | ")
+        );
+    }
+    let unbeaten = " & forall U. !exceeds(U, T) | !sat(U)";
+    let test = match maximality.proof {
+        Proof::Weight => "",
+        _ if !maximality.is_ranked() => {
+            encoded.definitions +=
+                &format!("def exceeds(U, T) := (forall x. T(x) -> U(x)) & exists y. !T(y) & U(y){not_gate};\n");
+            unbeaten
+        }
+        Proof::Comparison => encoded.add_ranks(&maximality.conflicts.merits).map(|()| unbeaten)?,
+        Proof::Reasons => {
+            let (others, dangling) = (variables[1..].join(", "), if needs > 0 { " | dangling(x1, T)" } else { "" });
+            let kept: String = variables[1..].iter().map(|other| format!(" & (T({other}) | {other} = x1)")).collect();
+            encoded.definitions +=
+                &format!("def barred(x1, T) := (exists {others}. yields(x1, {others}){kept}){dangling};\n");
+            if is_wired { " & forall x. T(x) | gate(x) | barred(x, T)" } else { " & forall x. T(x) | barred(x, T)" }
+        }
+    };
+    encoded.definitions += &format!("def {}(T) := {wired}sat(T){test};\n", encoded.subject);
+    Ok(())
 }

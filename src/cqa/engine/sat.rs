@@ -1,13 +1,13 @@
 //! Looks for a falsifying repair with a SAT solver, where tables would be too large.
 //!
-//! For deciding on rules, only nodes with rows need a reason to be left out: whatever else a repair
+//! For deciding on rules over plain conflicts, only nodes with rows need a reason to be left out: whatever else a repair
 //! adds makes no solution. Solutions are forbidden as the models show them.
 
 use batsat::Lit;
 
 use super::clauses::Clauses;
-use super::interface::{Allowance, Attempt, Estimate, Refusal, Solver, Workbench};
-use super::maxsat::MaxSat;
+use super::interface::{Allowance, Attempt, Estimate, Refusal, Shape, Solver, Workbench};
+use super::maxsat::{MaxSat, choose, repairs_of};
 use crate::base::{Error, NONE, Result};
 use crate::cqa::join::{Joiner, Then};
 use crate::cqa::problem::Problem;
@@ -44,9 +44,10 @@ impl Clauses<'_> {
 pub(super) struct SatSolver;
 
 impl Solver for SatSolver {
-    fn check_fit(&self, question: Question, _: bool) -> std::result::Result<(), Refusal> {
+    fn check_fit(&self, question: Question, _: Shape) -> std::result::Result<(), Refusal> {
         if let Question::Decide { .. }
         | Question::Optimise
+        | Question::Choose { .. }
         | Question::List { wanted: Wanted::Falsifying, enough: Some(_) } = question
         {
             return Ok(());
@@ -83,8 +84,15 @@ impl Attempt for SatAttempt<'_> {
         let enough = match question {
             Question::List { enough: Some(enough), .. } => enough,
             Question::Optimise => return Ok(Reply::Optimise(Box::new(MaxSat(problem.clone())))),
+            Question::Choose { wants_union } => {
+                return Ok(Reply::Choose(choose(&problem.conflicts, wants_union, joiner.budget)?));
+            }
             _ => {
-                let needs_reason = if problem.wiring.is_empty() { problem.matched() } else { everything };
+                let needs_reason = if problem.wiring.is_empty() && problem.conflicts.is_plain() {
+                    problem.matched()
+                } else {
+                    everything
+                };
                 return Ok(Reply::Decide(models(problem, &needs_reason, 1, joiner)?.pop()));
             }
         };
@@ -101,12 +109,13 @@ impl Attempt for SatAttempt<'_> {
 /// Distinct consistent sets with no solution, `most` of them or all, that leave out no node which `needs_reason`
 /// without a conflict.
 fn models(problem: &Problem, needs_reason: &[bool], most: usize, joiner: Joiner<'_>) -> Result<Vec<Vec<u32>>> {
-    let (mut clauses, kept) = Clauses::of(problem, needs_reason, joiner.budget)?;
+    let mut repairs = repairs_of(problem, needs_reason, joiner.budget)?;
+    let kept = repairs.elements.clone();
     // Taking every node as kept forbids all solutions at once, if they are few.
-    clauses.forbid_solutions(problem, &kept, |_| true, joiner)?;
+    repairs.clauses.forbid_solutions(problem, &kept, |_| true, joiner)?;
     let mut found = Vec::new();
-    while found.len() < most && clauses.solve(&[])? {
-        let is_kept: Vec<bool> = kept.iter().map(|&literal| clauses.holds(literal)).collect();
+    while found.len() < most && repairs.solve(&[])? {
+        let (is_kept, clauses) = (repairs.model(), &mut repairs.clauses);
         if !clauses.forbid_solutions(problem, &kept, |node| is_kept[node as usize], joiner)? {
             let nodes: Vec<u32> = problem.nodes().filter(|&node| is_kept[node as usize]).collect();
             // No repair holds another, so this rules out just this one.

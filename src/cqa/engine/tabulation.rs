@@ -5,9 +5,9 @@ use num_bigint::BigUint;
 use super::interface::{Allowance, Attempt, Estimate, Refusal};
 use crate::base::{Budget, Error, Result};
 use crate::cqa::problem::Problem;
-use crate::cqa::question::{Optimiser, Question, Reply, Wish};
+use crate::cqa::question::{Chosen, Optimiser, Question, Reply, Wish};
 use crate::decomposition::{Effort, TreeDecomposition, decompose};
-use crate::structure::Graph;
+use crate::structure::{Element, Graph};
 use crate::tables::semiring::{Best, Circuit, Costs, Counting, Picks, Price, Semiring};
 use crate::tables::{Run, TableSizes, Total};
 
@@ -54,18 +54,34 @@ impl<P: Summable> Attempt for Tabulation<'_, P> {
 
     fn run(&self, question: Question, run: Run<'_>, sizes: &mut TableSizes) -> std::result::Result<Reply, Refusal> {
         let Self { plan, problem, .. } = self;
+        let nodes_among = |elements: Vec<Element>| {
+            let mut nodes: Vec<u32> =
+                elements.into_iter().map(Element::vertex).filter(|own| problem.nodes().contains(own)).collect();
+            nodes.sort_unstable();
+            nodes.dedup();
+            nodes
+        };
+        let mut one_repair = |wants_nodes: bool| {
+            let costs = Costs::default();
+            let total = plan.sum(Best::new(&costs, wants_nodes), run, sizes)?;
+            let elements = |picks: Option<Picks>| picks.into_iter().flatten().map(|pick| pick.0).collect();
+            Result::Ok(total.map(|(best, column)| nodes_among(elements(best.witness(&column)))))
+        };
         Ok(match question {
-            Question::Decide { wants_nodes } => {
-                let nodes = |picks: Picks| {
-                    picks
-                        .into_iter()
-                        .map(|pick| pick.0.vertex())
-                        .filter(|&node| (node as usize) < problem.len())
-                        .collect()
-                };
-                let costs = Costs::default();
-                let total = plan.sum(Best::new(&costs, wants_nodes), run, sizes)?;
-                Reply::Decide(total.map(|(best, column)| nodes(best.witness(&column).unwrap_or_default())))
+            Question::Decide { wants_nodes } => Reply::Decide(one_repair(wants_nodes)?),
+            Question::Choose { wants_union: false } => {
+                let nodes = one_repair(true)?.expect("there is always a repair");
+                Reply::Choose(Chosen { nodes, union: None, shortfall: None })
+            }
+            Question::Choose { wants_union: true } => {
+                let (circuit, column) = plan.sum(Circuit::default(), run, sizes)?.expect("there is always a repair");
+                let circuit = circuit.trimmed(column[0]);
+                let one = circuit.cheapest_under(&[], false).expect("nothing is forbidden");
+                Reply::Choose(Chosen {
+                    nodes: nodes_among(one),
+                    union: Some(nodes_among(circuit.picked().collect())),
+                    shortfall: None,
+                })
             }
             Question::Count => {
                 let total = plan.sum(Counting::with_multiplicities(&problem.multiplicities), run, sizes)?;

@@ -3,10 +3,10 @@
 use rand::Rng;
 
 use super::chooser::all_solvers;
-use super::interface::{Allowance, Refusal, Workbench};
+use super::interface::{Allowance, Refusal, Shape, Workbench};
 use crate::base::{Budget, Integer};
 use crate::cqa::join::Joiner;
-use crate::cqa::oracle::{Truth, corpus, mask, sorted_masks};
+use crate::cqa::oracle::{Truth, corpus, load, mask, random_conflicts, sorted_masks, subsets_of};
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Reply, Wanted, Wish};
 use crate::cqa::reduce::TWINS;
@@ -24,13 +24,17 @@ const QUESTIONS: [Question; 6] = [
     Question::List { wanted: Wanted::Satisfying, enough: None },
 ];
 
+fn shape_of(problem: &Problem, is_wired: bool) -> Shape {
+    Shape { is_wired, is_plain: problem.conflicts.is_plain() }
+}
+
 fn is_right(reply: Reply, question: Question, problem: &Problem, truth: &Truth) -> bool {
     match question {
         Question::Decide { wants_nodes } => match reply.into_refutation() {
             Some(nodes) => truth.count > 0 && (!wants_nodes || truth.is_refuted_by(&nodes)),
             None => truth.count == 0,
         },
-        Question::Optimise => unreachable!("it has a test of its own"),
+        Question::Optimise | Question::Choose { .. } => unreachable!("they have tests of their own"),
         Question::Count => reply.into_count() == truth.count.into(),
         Question::List { wanted, enough } => {
             let nodes_only = |mut picks: Picks| {
@@ -55,13 +59,16 @@ fn every_engine_answers_the_corpus_or_declines_the_question() {
         let bench = Workbench { joiner, mode: Default::default(), conflict_arity, formulas: Default::default() };
         let whole = Problem::new(&instance, &budget).unwrap();
         let mut with_multiplicities = whole.clone();
-        (TWINS.apply)(&mut with_multiplicities, &budget).unwrap();
+        if TWINS.soundness.assumes.iter().all(|own| own.holds_of(&whole.conflicts)) {
+            (TWINS.apply)(&mut with_multiplicities, &budget).unwrap();
+        }
         for problem in [whole, with_multiplicities] {
-            let truth = Truth::of(&problem, joiner);
+            let (truth, shape) = (Truth::of(&problem, joiner), shape_of(&problem, false));
             let allowance = Allowance { effort: Effort::brief(2.0, problem.size()), rows_among_rivals: None };
             for ((name, solver), question) in all_solvers().flat_map(|own| QUESTIONS.map(|question| (own, question))) {
-                if let Err(refusal) = solver.check_fit(question, false) {
-                    assert!(matches!(refusal, Refusal::Unfit(_)) && !matches!(question, Question::Decide { .. }));
+                if let Err(refusal) = solver.check_fit(question, shape) {
+                    assert!(matches!(refusal, Refusal::Unfit(_)));
+                    assert!(!shape.is_plain || !matches!(question, Question::Decide { .. }));
                     continue;
                 }
                 let attempt = solver.prepare(&problem, allowance, &bench, question).unwrap();
@@ -70,6 +77,30 @@ fn every_engine_answers_the_corpus_or_declines_the_question() {
             }
         }
     }
+}
+
+#[test]
+fn every_engine_chooses_among_the_best_repairs_and_knows_their_union() {
+    let (budget, instance, mut solved) = (Budget::default(), load("R(a)."), 0);
+    let joiner = Joiner { dictionary: &instance.database.dictionary, budget: &budget };
+    let bench = Workbench { joiner, mode: Default::default(), conflict_arity: 2, formulas: Default::default() };
+    for seed in 0..1_500 {
+        let (problem, wants_union) = (Problem::of(random_conflicts(&mut random(seed))), seed % 3 > 0);
+        let (repairs, question) = (subsets_of(&problem.conflicts).repairs(), Question::Choose { wants_union });
+        let allowance = Allowance { effort: Effort::brief(2.0, problem.size()), rows_among_rivals: Some(1 << 13) };
+        for (name, solver) in all_solvers().filter(|own| own.1.check_fit(question, shape_of(&problem, false)).is_ok()) {
+            let attempt = match solver.prepare(&problem, allowance, &bench, question) {
+                Err(Refusal::TooLarge(_)) => continue,
+                other => other.unwrap(),
+            };
+            let chosen = attempt.run(question, Run::new(&budget), &mut Default::default()).unwrap().into_chosen();
+            assert!(repairs.contains(&mask(&chosen.nodes)), "{name:?}, {problem:?}");
+            let union = wants_union.then(|| repairs.iter().fold(0, |union, repair| union | repair));
+            assert_eq!(chosen.union.as_deref().map(mask), union, "{name:?}, {problem:?}");
+            solved += 1;
+        }
+    }
+    assert!(solved > 4_000, "{solved}");
 }
 
 /// Random gates over the nodes, and the elements that hold in each repair, as masks.
@@ -97,7 +128,9 @@ fn every_engine_that_takes_gates_finds_the_cheapest_repair() {
         let repairs = wire(&mut problem, truth.repairs(Wanted::Falsifying), random);
         let elements = 0..(problem.len() + problem.wiring.gates.len()) as u32;
         let allowance = Allowance { effort: Effort::brief(2.0, problem.size()), rows_among_rivals: None };
-        for (name, solver) in all_solvers().filter(|own| own.1.check_fit(Question::Optimise, true).is_ok()) {
+        for (name, solver) in
+            all_solvers().filter(|own| own.1.check_fit(Question::Optimise, shape_of(&problem, true)).is_ok())
+        {
             let attempt = solver.prepare(&problem, allowance, &bench, Question::Optimise).unwrap();
             let Ok(Reply::Optimise(optimiser)) =
                 attempt.run(Question::Optimise, Run::new(&budget), &mut Default::default())

@@ -187,8 +187,9 @@ impl<'a> Parts<'a> {
             conflicts.add_group(&mut (first..nodes.len() as u32).map(|node| (node, node)).collect::<Vec<_>>());
         }
         conflicts.nodes = nodes.len();
+        conflicts.merits.pad(nodes.len());
         let wiring = wire(self.terms(part), &self.indices[part], nodes.len(), |fact| node_of[&fact], self.gates);
-        (Problem { conflicts, multiplicities, rules: Vec::new(), wiring }, nodes)
+        (Problem { conflicts: conflicts.simplified(), multiplicities, rules: Vec::new(), wiring }, nodes)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The components of the conflicts. A repair chooses within each *unit* with no regard to the others.
 
-use crate::base::{Interner, Lists, NONE, Partition};
-use crate::cqa::conflicts::{Conflicts, Incidence};
+use crate::base::{Interner, Lists, NONE};
+use crate::cqa::conflicts::Conflicts;
+use crate::cqa::incidence::Incidence;
 
 /// Where a fact stands, if it is in no unit.
 const ALWAYS: u32 = NONE;
@@ -29,21 +30,28 @@ pub(super) enum Presence {
 impl<'a> Units<'a> {
     pub fn new(conflicts: &'a Conflicts) -> Self {
         let mut mentions = vec![0u8; conflicts.nodes];
-        for (nodes, weight) in [(conflicts.classes.items(), 1), (conflicts.edges.items(), 2)] {
-            nodes.iter().for_each(|&node| mentions[node as usize] = mentions[node as usize].saturating_add(weight));
+        let references = &conflicts.references;
+        for (lists, weight) in
+            [(&conflicts.classes, 1), (&conflicts.edges, 2), (&references.referrers, 2), (&references.targets, 2)]
+        {
+            lists
+                .items()
+                .iter()
+                .for_each(|&node| mentions[node as usize] = mentions[node as usize].saturating_add(weight));
         }
         let mut this = Self::without_units(vec![ALWAYS; conflicts.nodes]);
         this.unit_of = vec![NONE; conflicts.nodes];
-        for group in
-            conflicts.group_ids().filter(|&own| conflicts.members(own).all(|member| mentions[member.1 as usize] == 1))
-        {
+        let stands_apart = |group: u32| conflicts.members(group).all(|member| mentions[member.1 as usize] == 1);
+        for group in conflicts.group_ids().filter(|&group| stands_apart(group) && conflicts.is_tied(group)) {
             let unit = this.members.push(conflicts.groups[group].iter().map(|&class| conflicts.classes[class][0]));
             for (class, node) in conflicts.members(group) {
                 (this.delegates[node as usize], this.unit_of[node as usize]) = (conflicts.classes[class][0], unit);
             }
         }
         this.blocks = this.members.len() as u32;
-        conflicts.edges.iter().filter(|edge| edge.len() == 1).for_each(|edge| this.delegates[edge[0] as usize] = NEVER);
+        // One that is in a reference too stays in its unit, whose other facts may depend on it.
+        let doomed = conflicts.edges.iter().filter(|edge| edge.len() == 1 && mentions[edge[0] as usize] == 2);
+        doomed.for_each(|edge| this.delegates[edge[0] as usize] = NEVER);
         let is_left = |node: &u32| mentions[*node as usize] > 0 && this.delegates[*node as usize] == ALWAYS;
         let tangled: Vec<u32> = (0..conflicts.nodes as u32).filter(is_left).collect();
         if !tangled.is_empty() {
@@ -56,20 +64,10 @@ impl<'a> Units<'a> {
         Self { delegates, unit_of: Vec::new(), members: Lists::default(), blocks: 0, incidence: None }
     }
 
-    /// Facts in the same classes, and in no other conflict, have one delegate.
     fn add_tangled(&mut self, nodes: &[u32], conflicts: &'a Conflicts) {
-        let (incidence, mut partition) = (conflicts.incidence(), Partition::new(conflicts.nodes));
-        conflicts.group_ids().for_each(|group| partition.unite_all(conflicts.members(group).map(|member| member.1)));
-        conflicts.edges.iter().for_each(|edge| partition.unite_all(edge.iter().copied()));
-        let (mut signatures, mut firsts, mut roots, mut placed) =
-            (Interner::default(), Vec::new(), Interner::default(), Vec::new());
-        for &node in nodes {
-            let mut delegate = node;
-            if incidence.edges_of[node].is_empty() {
-                let signature = signatures.intern(&incidence.classes_of[node]) as usize;
-                firsts.extend((signature == firsts.len()).then_some(node));
-                delegate = firsts[signature];
-            }
+        let (mut incidence, mut partition) = (conflicts.incidence(), conflicts.partition());
+        let (mut roots, mut placed) = (Interner::default(), Vec::new());
+        for (&node, delegate) in nodes.iter().zip(incidence.choose_delegates(nodes)) {
             let unit = roots.intern(&[partition.find(node)]);
             (self.delegates[node as usize], self.unit_of[node as usize]) = (delegate, self.blocks + unit);
             placed.extend((delegate == node).then_some((unit, node)));

@@ -1,14 +1,13 @@
 //! Drops the facts that violate a constraint alone, and so are in no repair.
 
-use super::soundness::{Assumption, Keeps, Soundness};
+use super::soundness::{Keeps, Soundness};
 use super::trail::{Reduction, Undo};
 use crate::base::{Budget, Result};
 use crate::cqa::problem::Problem;
 
-/// Under a foreign key, the facts that refer to one would have to go with it.
 pub(super) const REDUCTION: Reduction = Reduction {
     counter: "doomed_facts_dropped",
-    soundness: Soundness { keeps: Keeps::Repairs, assumes: &[Assumption::HereditaryConstraints] },
+    soundness: Soundness { keeps: Keeps::Repairs, assumes: &[] },
     apply: drop_doomed,
 };
 

@@ -1,8 +1,8 @@
 //! Cuts out the small Boolean problem of one answer, at a cost that follows its size and not the database's.
 
 use super::soundness::{Assumption, Keeps, Soundness};
-use crate::base::{Interner, Lists, Map, NONE};
-use crate::cqa::conflicts::Incidence;
+use crate::base::{Interner, Lists, Map, NONE, Set};
+use crate::cqa::incidence::Incidence;
 use crate::cqa::matches::{Conjunction, Key, RowIndex};
 use crate::cqa::problem::Problem;
 use crate::database::{Dictionary, Term, Value};
@@ -10,7 +10,7 @@ use crate::database::{Dictionary, Term, Value};
 /// How far a problem extends around the nodes of an answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::cqa) enum Reach {
-    /// Enough for deciding.
+    /// Enough for deciding, where the conflicts are plain.
     Neighbours,
     /// Whole components of the conflicts, as counting needs.
     Components,
@@ -71,15 +71,16 @@ pub(in crate::cqa) struct Focus<'a> {
 
 impl<'a> Focus<'a> {
     /// With `Reach::Components`, it keeps the share of the repairs that falsify the query.
-    pub const SOUNDNESS: Soundness = Soundness { keeps: Keeps::Count, assumes: Assumption::ALL };
+    pub const SOUNDNESS: Soundness = Soundness { keeps: Keeps::Count, assumes: &[Assumption::MonotoneQuery] };
 
     pub fn new(problem: &'a Problem, dictionary: &'a Dictionary) -> Self {
         let (conflicts, incidence) = (&problem.conflicts, problem.conflicts.incidence());
         let (mut interchangeable, mut others, mut interchangeable_total) =
             (Lists::default(), Lists::default(), Vec::new());
         for group in conflicts.group_ids() {
+            let ignores_merits = conflicts.merits.is_empty() || conflicts.is_tied(group);
             let is_plain = |&(class, node): &(u32, u32)| {
-                conflicts.classes[class].len() == 1 && incidence.conflict_count(node) == 1
+                ignores_merits && conflicts.classes[class].len() == 1 && incidence.conflict_count(node) == 1
             };
             let total = conflicts
                 .members(group)
@@ -95,7 +96,8 @@ impl<'a> Focus<'a> {
             interchangeable_total.push(total.unwrap_or(0));
         }
         let mut seen = Interner::default();
-        let is_simple = |node: u32| incidence.edges_of[node].is_empty() && problem.multiplicity(node) == 1;
+        let is_simple =
+            |node: u32| conflicts.is_plain() && incidence.edges_of[node].is_empty() && problem.multiplicity(node) == 1;
         let mut is_essential =
             |class: u32, node: u32| !is_simple(node) || seen.insert(&[&[class], &incidence.classes_of[node]].concat());
         let mut essential = Lists::default();
@@ -166,6 +168,12 @@ impl<'a> Focus<'a> {
             for &other in self.incidence.edges_of[node].iter().flat_map(|&edge| &self.problem.conflicts.edges[edge]) {
                 gathered.add(other);
             }
+            let links = &self.incidence.links;
+            for &reference in links.needs(node).iter().chain(links.offers(node)) {
+                if gathered.references.insert(reference) {
+                    self.problem.conflicts.references.members(reference).for_each(|other| _ = gathered.add(other));
+                }
+            }
             for &class in &self.incidence.classes_of[node] {
                 let group = self.incidence.group_of[class as usize];
                 match gathered.left_out.get(&group) {
@@ -229,6 +237,8 @@ struct Gathered {
     left_out: Map<u32, u32>,
     /// A group, and the position of the node that stands in for its interchangeable members.
     stand_ins: Vec<(u32, u32)>,
+    /// Those whose members are gathered.
+    references: Set<u32>,
 }
 
 impl Gathered {

@@ -25,7 +25,7 @@ fn trim(problem: &mut Problem, budget: &Budget) -> Result<Option<Undo>> {
             edge.iter().for_each(|&node| is_kept[node as usize] = true);
         }
         for group in conflicts.group_ids().filter(|&group| conflicts.members(group).any(|member| has_row(&member.1))) {
-            let stands_apart = conflicts.members(group).all(|member| incidence.conflict_count(member.1) == 1);
+            let stands_apart = incidence.stands_apart(group);
             let mut classes = conflicts.groups[group].iter().map(|&class| &conflicts.classes[class]);
             let harmless = classes.find(|class| stands_apart && !class.iter().any(has_row));
             taken.extend(harmless.map(|class| originals[class[0] as usize]));

@@ -1,5 +1,6 @@
 //! Where a reduction may be used: for which questions, and of which instances.
 
+use crate::cqa::conflicts::Conflicts;
 use crate::cqa::question::Question;
 
 /// What a reduction leaves as it was. Each implies those before it.
@@ -22,10 +23,23 @@ pub(in crate::cqa) enum Assumption {
     HereditaryConstraints,
     /// Every maximal consistent set is a repair, with no regard to sizes, weights or priorities.
     SubsetSemantics,
+    /// A repair does not depend on sums of weights, though it may on priorities.
+    NoWeights,
 }
 
 impl Assumption {
-    pub const ALL: &[Self] = &[Self::MonotoneQuery, Self::HereditaryConstraints, Self::SubsetSemantics];
+    pub const ALL: &[Self] =
+        &[Self::MonotoneQuery, Self::HereditaryConstraints, Self::SubsetSemantics, Self::NoWeights];
+
+    /// Only rules meet the reductions, and they are monotone.
+    pub fn holds_of(self, conflicts: &Conflicts) -> bool {
+        match self {
+            Self::MonotoneQuery => true,
+            Self::HereditaryConstraints => conflicts.references.is_empty(),
+            Self::SubsetSemantics => conflicts.merits.is_empty(),
+            Self::NoWeights => !conflicts.merits.has_weights(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +53,7 @@ impl Soundness {
         let needed = match question {
             Question::Decide { .. } => Keeps::Existence,
             Question::Count => Keeps::Count,
-            Question::List { .. } | Question::Optimise => Keeps::Repairs,
+            Question::List { .. } | Question::Optimise | Question::Choose { .. } => Keeps::Repairs,
         };
         self.keeps >= needed && self.assumes.iter().all(|assumption| holding.contains(assumption))
     }

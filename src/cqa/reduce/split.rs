@@ -4,7 +4,7 @@
 
 use super::soundness::{Assumption, Keeps, Soundness};
 use crate::base::{Lists, NONE, Partition};
-use crate::cqa::conflicts::Incidence;
+use crate::cqa::incidence::Incidence;
 use crate::cqa::matches::{Conjunction, Keys, Matches};
 use crate::cqa::problem::Problem;
 
@@ -47,14 +47,11 @@ fn unite_by_key(sides: [(&Matches, &[usize]); 2], partition: &mut Partition) {
 }
 
 impl<'a> Components<'a> {
-    pub const SOUNDNESS: Soundness =
-        Soundness { keeps: Keeps::Count, assumes: &[Assumption::MonotoneQuery, Assumption::HereditaryConstraints] };
+    pub const SOUNDNESS: Soundness = Soundness { keeps: Keeps::Count, assumes: &[Assumption::MonotoneQuery] };
 
     pub fn new(problem: &'a Problem) -> Self {
         let conflicts = &problem.conflicts;
-        let mut partition = Partition::new(problem.len());
-        conflicts.group_ids().for_each(|group| partition.unite_all(conflicts.members(group).map(|member| member.1)));
-        conflicts.edges.iter().for_each(|edge| partition.unite_all(edge.iter().copied()));
+        let mut partition = conflicts.partition();
         problem.rules.iter().for_each(|rule| unite_solutions(rule, &mut partition));
         let (component_of, count) = partition.classes();
         let nodes = Lists::grouped(count, component_of.iter().copied().zip(0..));

@@ -13,11 +13,15 @@ use crate::tables::semiring::{Circuit, Solutions};
 
 fn each_problem(check: impl Fn(&Problem, Joiner<'_>, &Truth)) {
     let budget = Budget::default();
-    for instance in corpus(700) {
+    for instance in corpus(1_200) {
         let joiner = Joiner { dictionary: &instance.database.dictionary, budget: &budget };
         let whole = Problem::new(&instance, &budget).unwrap();
         check(&whole, joiner, &Truth::of(&whole, joiner));
     }
+}
+
+fn is_sound(soundness: Soundness, problem: &Problem) -> bool {
+    soundness.assumes.iter().all(|assumption| assumption.holds_of(&problem.conflicts))
 }
 
 fn nodes_of(mask: u32) -> Vec<u32> {
@@ -39,7 +43,8 @@ fn expanded(repairs: &[u32], trail: &Trail, whole: &Problem) -> Vec<u32> {
 }
 
 fn assert_keeps(reductions: &[&Reduction], whole: &Problem, joiner: Joiner<'_>, before: &Truth) {
-    let keeps = reductions.iter().map(|own| own.soundness.keeps).min().unwrap();
+    let reductions: Vec<&Reduction> = reductions.iter().copied().filter(|own| is_sound(own.soundness, whole)).collect();
+    let Some(keeps) = reductions.iter().map(|own| own.soundness.keeps).min() else { return };
     let mut reduced = whole.clone();
     let trail = apply(reductions.iter().copied(), &mut reduced, joiner.budget, &mut Statistics::default()).unwrap();
     let after = Truth::of(&reduced, joiner);
@@ -75,8 +80,9 @@ fn components_anonymous_values_and_shortcuts_agree_with_brute_force() {
         let mut anonymous = whole.clone();
         anonymous.anonymise();
         assert_eq!(Truth::of(&anonymous, joiner).count, truth.count);
-        assert!(!has_safe_solution(whole, joiner).unwrap() || truth.count == 0);
-        assert!(greedy_refutation(whole, joiner).unwrap().is_none_or(|nodes| truth.is_refuted_by(&nodes)));
+        assert!(!is_sound(SAFE_FACTS, whole) || !has_safe_solution(whole, joiner).unwrap() || truth.count == 0);
+        let greedy = is_sound(GREEDY_REPAIR, whole).then(|| greedy_refutation(whole, joiner).unwrap());
+        assert!(greedy.flatten().is_none_or(|nodes| truth.is_refuted_by(&nodes)));
     });
 }
 

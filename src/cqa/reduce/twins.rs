@@ -7,7 +7,7 @@
 use super::soundness::{Assumption, Keeps, Soundness};
 use super::trail::{Reduction, Twinning, Undo};
 use crate::base::{Budget, Interner, Lists, Map, NONE, Result};
-use crate::cqa::conflicts::Incidence;
+use crate::cqa::incidence::Incidence;
 use crate::cqa::problem::Problem;
 use crate::database::Value;
 

@@ -12,6 +12,7 @@ use crate::cqa::lineage::{Gate, Gates, PartOptions, Parts};
 use crate::cqa::pipeline::Pipeline;
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Reply};
+use crate::cqa::reduce::GREEDY_REPAIR;
 use crate::cqa::statistics::Statistics;
 use crate::cqa::strategy::Engine;
 
@@ -78,11 +79,7 @@ impl<'a> Judge<'a> {
             .filter(|&own| !units.is_block(own) && units.members[own].len() > LARGEST_UNTRIED)
         {
             let known = verdicts().get(&(unit, question)).copied();
-            let try_alone = || {
-                self.pipeline
-                    .chooser
-                    .is_wide(&Problem { conflicts: units.conflicts_of(unit), ..Problem::default() }, question)
-            };
+            let try_alone = || self.pipeline.chooser.is_wide(&Problem::of(units.conflicts_of(unit)), question);
             let is_wide = known.map_or_else(try_alone, Ok)?;
             verdicts().insert((unit, question), is_wide);
             if is_wide {
@@ -120,7 +117,7 @@ impl<'a> Judge<'a> {
         for round in 0..rounds {
             order.shuffle(&mut random);
             let (is_kept, bits) = (
-                incidence.greedy(order.iter().copied()),
+                incidence.greedy_repair(order.iter().copied()),
                 (round..64).step_by(rounds).fold(0, |bits, bit| bits | 1 << bit),
             );
             order.iter().filter(|&&fact| is_kept[fact as usize]).for_each(|&fact| truths[1 + fact as usize] |= bits);
@@ -135,7 +132,8 @@ impl<'a> Judge<'a> {
 
     /// In which sampled repairs some term holds. Where all units are blocks, the options are as quick.
     fn in_samples(&self, terms: &[Gate]) -> Option<u64> {
-        let truths = (self.takes_shortcuts() && self.gates.units.incidence.is_some())
+        let conflicts = self.gates.units.incidence.as_ref()?.conflicts;
+        let truths = (self.takes_shortcuts() && GREEDY_REPAIR.assumes.iter().all(|own| own.holds_of(conflicts)))
             .then(|| self.samples.get_or_init(|| self.sampled_truths()))?;
         Some(terms.iter().fold(0, |any, term| any | term.signed(truths[term.index() as usize])))
     }

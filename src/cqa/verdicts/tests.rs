@@ -33,8 +33,9 @@ struct Trial {
 impl Trial {
     /// Mostly with a query that tells some repairs apart.
     fn new(random: &mut Random, write: impl Fn(&mut SqlWriter<'_>) -> (String, usize)) -> Self {
-        let case = std::iter::repeat_with(|| Case::new(random, 0)).find(Case::has_only_numbers).unwrap();
+        let mut case = std::iter::repeat_with(|| Case::new(random, 0)).find(Case::has_only_numbers).unwrap();
         let copied: u32 = random.random::<u32>() & random.random::<u32>() & random.random::<u32>();
+        let copies = case.add_copies(copied);
         let open = |(facts, _): (Vec<u32>, _)| {
             let database = Connection::open_in_memory().unwrap();
             let fixed = FIXED_ROWS.map(|row| format!("INSERT INTO N VALUES ({});", row.join(", "))).concat();
@@ -62,7 +63,7 @@ impl Trial {
             let repairs: Vec<(Vec<u32>, RepairResult)> = databases.iter().map(run).collect();
             if repairs.iter().any(|repair| repair.1 != repairs[0].1) || random.random_bool(0.1) {
                 let fixed = FIXED_ROWS.map(|row| format!("N({}).", row.join(", ").replace("NULL", "\"\""))).concat();
-                let text = format!("{}{}relation N(c0, c1). {fixed}", case.text(), case.copies_text(copied));
+                let text = format!("{}{copies}relation N(c0, c1). {fixed}", case.text());
                 println!("{text}\n{query}");
                 return Self {
                     instance: Instance::builder().text(&text).query(&query.replace('÷', "/")).build().unwrap(),
@@ -203,8 +204,9 @@ seeded! {
             std::fs::write(&path, [header, row(), row(), row(), row(), row()].join("\n")).unwrap();
             builder = builder.file(path);
         }
-        let constraints = ["key R(c0)", "key T(c1, c3)", "fd S: c0 -> c2", ":- R(c1: X), N(c0: X)", "!(t.S.c1 == s.S.c1)", "fd T: c3 -> c0"];
+        let constraints = ["key R(c0)", "key T(c1, c3)", "fd S: c0 -> c2", ":- R(c1: X), N(c0: X)", "!(t.S.c1 == s.S.c1)", "fd T: c3 -> c0", "foreign key R(c2) references T(c1)"];
         builder = constraints.into_iter().filter(|_| random.random()).fold(builder, |builder, own| builder.constraint(own));
+        builder = builder.text(crate::testing::pick(random, &["", "", "semantics cardinality.", "priority S(c2). priority R(c3)."]));
         let mut writer = SqlWriter { random, aliases: 0 };
         let builder = builder.query(&if seed % 2 == 0 { writer.plain(false) } else { writer.aggregated().0 }.replace('÷', "/"));
         let [narrow, whole] = [true, false].map(|skips| {

@@ -4,13 +4,15 @@ use super::bounds::fixed_values;
 use super::judge::Judge;
 use super::results::{Certainty, Finding, Inquiry, Interest, check_hazards, completed, groups_of};
 use crate::base::{Error, Phase, Result, counted};
+use crate::cqa::completion::completed as whole_repair;
 use crate::cqa::conflicts::Conflicts;
 use crate::cqa::lineage::{Gate, Gates, Rows, Tallied, Tracer, Units, wiring_of};
-use crate::cqa::matches::fact_of;
+use crate::cqa::matches::marked_facts;
 use crate::cqa::pipeline::Pipeline;
 use crate::cqa::presentation::{Presented, Tuple};
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Refutation};
+use crate::cqa::settle::Scope;
 use crate::cqa::statistics::Statistics;
 use crate::cqa::verify::{fault, verify};
 use crate::database::plan::Program;
@@ -180,7 +182,7 @@ pub(crate) fn extreme_repairs(pipeline: &Pipeline<'_>, statistics: &mut Statisti
         return Err(Error::input("the repairs behind a range need a query with one aggregate column")
             .with_help("ask for one aggregate at a time"));
     };
-    let conflicts = pipeline.whole(statistics)?.conflicts;
+    let conflicts = pipeline.whole(Scope::Everything, statistics)?.conflicts;
     let (found, incidence) = (answers(pipeline, &conflicts, Interest::Witnessed, statistics)?, conflicts.incidence());
     if found.rows.len() > MOST_WITNESSED_ANSWERS {
         let message = format!(
@@ -190,7 +192,7 @@ pub(crate) fn extreme_repairs(pipeline: &Pipeline<'_>, statistics: &mut Statisti
         return Err(Error::input(message).with_help("choose some with WHERE, or with ORDER BY and LIMIT"));
     }
     let checked = |tuple: &Tuple, end: usize, facts: &[u32]| {
-        let is_kept = incidence.greedy(facts.iter().copied().chain(0..conflicts.nodes as u32));
+        let is_kept = whole_repair(pipeline, &incidence, facts, &mut Statistics::default())?;
         verify(pipeline.instance, &is_kept, pipeline.budget)?;
         let (rows, vocabulary) =
             inquire(pipeline, &Units::of_repair(&is_kept), Interest::Certain, &mut Statistics::default())?;
@@ -202,7 +204,7 @@ pub(crate) fn extreme_repairs(pipeline: &Pipeline<'_>, statistics: &mut Statisti
         if !rows.iter().any(|row| is_expected(&row.0)) {
             return Err(fault("does not reach the end of its range"));
         }
-        Ok((0..).zip(is_kept).filter(|fact| fact.1).map(|fact| fact_of(fact.0)).collect())
+        Ok(marked_facts(&is_kept))
     };
     let of_answer = |(tuple, standing): &(Tuple, Certainty)| {
         let [least, greatest] = &**standing.witnesses.as_ref().expect("they were asked for");

@@ -1,8 +1,10 @@
 //! Rules and constraints as any of the languages states them, before their columns have types.
 
-use crate::base::{Error, Partition, Result};
+use crate::base::{Error, Partition, Result, counted};
 use crate::database::types::{Form, Literal, Side, Types, Usage};
-use crate::database::{Body, Column, Constraint, ConstraintKind, Database, Dictionary, Rule, Subgoal, Term, Value};
+use crate::database::{
+    Body, Column, Constraint, ConstraintKind, Database, Dictionary, ForeignKey, Rule, Subgoal, Term, Value,
+};
 use crate::syntax::Span;
 use crate::syntax::token::Comparator;
 
@@ -219,6 +221,33 @@ pub(crate) enum ConstraintDraft<'a> {
     /// A table, and the columns on the left and on the right.
     Dependency(Span<'a>, usize, Vec<usize>, Vec<usize>),
     Denial(Draft<'a>),
+    /// At first its target may have no columns.
+    Foreign(Span<'a>, ForeignKey),
+}
+
+/// A foreign key that names no columns of its target refers to that table's one key.
+pub(crate) fn complete_foreign_keys(drafts: &mut [ConstraintDraft<'_>], database: &Database) -> Result<()> {
+    let key_of = |draft: &ConstraintDraft<'_>| match draft {
+        ConstraintDraft::Key(_, table, columns) => Some((*table, columns.clone())),
+        _ => None,
+    };
+    let keys: Vec<(usize, Vec<usize>)> = drafts.iter().filter_map(key_of).collect();
+    for draft in drafts {
+        let ConstraintDraft::Foreign(span, ForeignKey { tables, columns: [from, to] }) = draft else { continue };
+        let (mut own, name) = (keys.iter().filter(|key| key.0 == tables[1]), &database.tables[tables[1]].name);
+        if to.is_empty() {
+            let only = own.next().filter(|first| own.all(|other| other == *first)).ok_or_else(|| {
+                let error = Error::input(format!("`{name}` has not exactly one key to refer to"));
+                span.locate(error.with_help(format!("name the columns, as in `references {name}(id)`")))
+            })?;
+            to.clone_from(&only.1);
+        }
+        if from.len() != to.len() {
+            let [from, to] = [from, to].map(|columns| counted(columns.len(), "column"));
+            return Err(span.locate(Error::input(format!("a foreign key of {from} cannot refer to {to}"))));
+        }
+    }
+    Ok(())
 }
 
 impl<'a> ConstraintDraft<'a> {
@@ -226,6 +255,7 @@ impl<'a> ConstraintDraft<'a> {
         match self {
             Self::Key(_, table, _) | Self::Dependency(_, table, ..) => std::slice::from_ref(table),
             Self::Denial(draft) => &draft.tables,
+            Self::Foreign(_, key) => &key.tables,
         }
     }
 
@@ -235,6 +265,10 @@ impl<'a> ConstraintDraft<'a> {
             Self::Key(_, table, columns) => columns.iter_mut().for_each(|column| visit(*table, column)),
             Self::Dependency(_, table, from, to) => from.iter_mut().chain(to).for_each(|column| visit(*table, column)),
             Self::Denial(draft) => draft.each_column(visit),
+            Self::Foreign(_, ForeignKey { tables, columns }) => tables
+                .iter()
+                .zip(columns)
+                .for_each(|(table, own)| own.iter_mut().for_each(|column| visit(*table, column))),
         }
     }
 
@@ -248,6 +282,12 @@ impl<'a> ConstraintDraft<'a> {
             Self::Key(span, table, columns) => (span, *table, columns.clone()),
             Self::Dependency(span, table, from, to) => (span, *table, [&from[..], to].concat()),
             Self::Denial(draft) => return draft.note_usage(usage, dictionary),
+            Self::Foreign(span, ForeignKey { tables, columns }) => {
+                let sides =
+                    |place: usize| [0, 1].map(|side| Column { table: tables[side], index: columns[side][place] });
+                return (0..columns[0].len())
+                    .for_each(|place| usage.compare(sides(place).map(Side::Column), Comparator::Equal, *span));
+            }
         };
         for index in columns {
             usage.compare([Column { table, index }; 2].map(Side::Column), Comparator::Equal, *span);
@@ -259,6 +299,7 @@ impl<'a> ConstraintDraft<'a> {
             Self::Key(span, table, columns) => (span, ConstraintKind::Key { table, columns }),
             Self::Dependency(span, table, from, to) => (span, ConstraintKind::Dependency { table, from, to }),
             Self::Denial(draft) => (draft.span, ConstraintKind::Denial(draft.finish(&[], types, database).body)),
+            Self::Foreign(span, key) => (span, ConstraintKind::Foreign(key)),
         };
         let lines = span.text.lines().map(str::trim);
         Constraint { kind, text: lines.collect::<Vec<_>>().join(" ") }

@@ -2,11 +2,13 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{eof, not, opt};
+use nom::combinator::{eof, not, opt, peek};
+use nom::sequence::terminated;
 
 use super::statement::{Application, Argument, Condition, Statement};
 use super::{holoclean, pasted};
 use crate::base::{Error, Result};
+use crate::database::preference::{Criterion, Semantics};
 use crate::syntax::Source;
 use crate::syntax::literal::{label, word};
 use crate::syntax::token::{
@@ -78,6 +80,37 @@ fn declaration(input: &str) -> Parsed<'_, Statement<'_>> {
     }
 }
 
+fn foreign_key(input: &str) -> Parsed<'_, Statement<'_>> {
+    let columns = || (symbol("("), commas("a column", word), expect("`,` or `)`", symbol(")"))).map(|parts| parts.1);
+    let (rest, (_, _, relation, from, _, target, to)) = (
+        symbol("foreign"),
+        symbol("key"),
+        label,
+        expect("`(`", columns()),
+        expect("`references`", symbol("references")),
+        expect("a relation", label),
+        opt(columns()),
+    )
+        .parse(input)?;
+    Ok((rest, Statement::Foreign { relation: Some(relation), from, target, to: to.unwrap_or_default() }))
+}
+
+/// Before a bracket or an arrow, these keywords too are ordinary names.
+fn preference(input: &str) -> Parsed<'_, Statement<'_>> {
+    let (rest, keyword) = terminated(any_symbol(&["semantics", "weight", "priority"]), peek(label)).parse(input)?;
+    if keyword == "semantics" {
+        let (rest, name) = expect("`subset` or `cardinality`", any_symbol(&["subset", "cardinality"]))(rest)?;
+        return Ok((
+            rest,
+            Statement::Semantics(if name == "subset" { Semantics::Subset } else { Semantics::Cardinality }),
+        ));
+    }
+    let criterion = if keyword == "weight" { Criterion::Weight } else { Criterion::Priority };
+    let (rest, (relation, _, column, _)) =
+        (label, expect("`(`", symbol("(")), expect("a column", word), expect("`)`", symbol(")"))).parse(rest)?;
+    Ok((rest, Statement::Criterion { criterion, relation, column }))
+}
+
 /// Where statements stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Setting {
@@ -90,7 +123,10 @@ pub(crate) enum Setting {
 
 /// The pasted forms come second, so that they take no text that has a meaning already: `unique(a).` is a fact.
 fn any_statement(input: &str, setting: Setting) -> Parsed<'_, Statement<'_>> {
-    let own = expect("a statement", alt((declaration, fact_or_rule, body.map(Statement::Denial))))(input);
+    let own = expect(
+        "a statement",
+        alt((declaration, foreign_key, preference, fact_or_rule, body.map(Statement::Denial))),
+    )(input);
     if own.as_ref().is_ok_and(|parsed| setting != Setting::Constraints || parsed.1.is_constraint()) {
         return own;
     }

@@ -12,7 +12,8 @@ use super::row_denial::{RowDenial, WrittenSide};
 use super::statement::Statement;
 use crate::syntax::literal::{Word, label, word};
 use crate::syntax::token::{
-    Comparator, Fault, Parsed, any_symbol, bracketed, commas, comparator, invalid, is_name_letter, name, skip, symbol,
+    Comparator, Fault, Parsed, any_symbol, bracketed, commas, comparator, expect, invalid, is_name_letter, name, skip,
+    symbol,
 };
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('{', '}'), ('[', ']')];
@@ -38,18 +39,52 @@ fn table(input: &str) -> Parsed<'_, Word<'_>> {
     Ok((rest, parts.pop().expect("the list is not empty")))
 }
 
-fn key(input: &str) -> Parsed<'_, Statement<'_>> {
+/// `ALTER TABLE staff ADD CONSTRAINT name`, of which each half may be left out. Gives the table.
+fn introduction(input: &str) -> Parsed<'_, Option<Word<'_>>> {
     let altered =
         (keyword("alter"), keyword("table"), opt(keyword("only")), table, keyword("add")).map(|parts| parts.3);
+    terminated(opt(altered), opt((keyword("constraint"), table))).parse(input)
+}
+
+/// What a database would do on a deletion makes no difference to which subsets are consistent, so it is skipped.
+fn foreign_key(input: &str) -> Parsed<'_, Statement<'_>> {
+    let either = |first, second| alt((keyword(first), keyword(second)));
+    let action = alt((
+        either("cascade", "restrict"),
+        preceded(keyword("no"), keyword("action")),
+        preceded(keyword("set"), either("null", "default")),
+    ));
+    let clause = alt((
+        recognize((keyword("on"), either("delete", "update"), action)),
+        recognize((keyword("match"), keyword("simple"))),
+        recognize((opt(keyword("not")), either("deferrable", "valid"))),
+        recognize((keyword("initially"), either("deferred", "immediate"))),
+    ));
+    let columns = || delimited(symbol("("), commas("a column", column), symbol(")"));
+    let (rest, (altered, _, _, own, from, _, target, to, _)) = (
+        introduction,
+        keyword("foreign"),
+        keyword("key"),
+        opt(table),
+        columns(),
+        expect("`REFERENCES`", keyword("references")),
+        table,
+        opt(columns()),
+        many0_count(clause),
+    )
+        .parse(input)?;
+    Ok((rest, Statement::Foreign { relation: altered.or(own), from, target, to: to.unwrap_or_default() }))
+}
+
+fn key(input: &str) -> Parsed<'_, Statement<'_>> {
     let kind = alt((
         preceded(keyword("primary"), keyword("key")),
         terminated(keyword("unique"), opt(keyword("key"))),
         keyword("key"),
     ));
     let own = preceded(opt((keyword("on"), peek(table))), table);
-    let (rest, (altered, _, _, own, columns)) =
-        (opt(altered), opt((keyword("constraint"), table)), kind, opt(own), bracketed("a column", column))
-            .parse(input)?;
+    let (rest, (altered, _, own, columns)) =
+        (introduction, kind, opt(own), bracketed("a column", column)).parse(input)?;
     Ok((rest, Statement::Key { relation: altered.or(own), columns }))
 }
 
@@ -180,5 +215,5 @@ fn denial(input: &str) -> Parsed<'_, Statement<'_>> {
 }
 
 pub(super) fn constraint(input: &str) -> Parsed<'_, Statement<'_>> {
-    alt((denial, key, dependency)).parse(input)
+    alt((denial, key, foreign_key, dependency)).parse(input)
 }

@@ -5,9 +5,10 @@ use super::query_draft::QueryDraft;
 use super::statement::{Application, Condition, Statement};
 use super::variables;
 use crate::base::{Error, Map, Result, counted};
+use crate::database::preference::PreferenceDraft;
 use crate::database::table::Origin;
 use crate::database::types::{Form, Literal, Request, Requests};
-use crate::database::{Column, Database, Table};
+use crate::database::{Column, Database, ForeignKey, Table};
 use crate::syntax::Source;
 use crate::syntax::literal::{Word, canonical_number};
 use crate::syntax::token::Comparator;
@@ -132,6 +133,12 @@ impl<'a> Resolver<'a, '_> {
                 let table = self.constrained(text, relation.as_ref(), given, &[from, to])?;
                 ConstraintDraft::Dependency(span, table, self.columns(table, from)?, self.columns(table, to)?)
             }
+            Statement::Foreign { relation, from, target, to } => {
+                let referring = self.constrained(text, relation.as_ref(), given, &[from])?;
+                let referred = self.constrained(text, Some(target), None, &[])?;
+                let columns = [self.columns(referring, from)?, self.columns(referred, to)?];
+                ConstraintDraft::Foreign(span, ForeignKey { tables: [referring, referred], columns })
+            }
             Statement::Denial(body) if let Some(atom) = negations(body).next() => {
                 return Err(self.source.error(atom.relation.span, "a constraint cannot have `not`; only a query can"));
             }
@@ -139,6 +146,24 @@ impl<'a> Resolver<'a, '_> {
             Statement::RowDenial(denial) => ConstraintDraft::Denial(denial.draft(span, given, self.database)?),
             _ => return Ok(None),
         }))
+    }
+
+    /// Ignores a statement that says nothing of the semantics.
+    pub(in crate::database) fn add_preference(
+        &self,
+        draft: &mut PreferenceDraft<'a>,
+        text: &'a str,
+        statement: &Statement<'a>,
+    ) -> Result<()> {
+        match statement {
+            Statement::Semantics(semantics) => self.at(text, draft.name_semantics(*semantics)),
+            Statement::Criterion { criterion, relation, column } => {
+                let table = self.table(relation)?;
+                let column = Column { table, index: self.column(table, column)? };
+                draft.add_column(*criterion, column, self.source.span(text), self.database)
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn add_rule(

@@ -1,6 +1,7 @@
 //! Statements as they are parsed, before their names are looked up.
 
 use super::row_denial::RowDenial;
+use crate::database::preference::{Criterion, Semantics};
 use crate::syntax::literal::Word;
 use crate::syntax::token::Comparator;
 
@@ -44,6 +45,19 @@ pub(crate) enum Statement<'a> {
         from: Vec<Word<'a>>,
         to: Vec<Word<'a>>,
     },
+    /// With no columns `to`, it refers to the target's key.
+    Foreign {
+        relation: Option<Word<'a>>,
+        from: Vec<Word<'a>>,
+        target: Word<'a>,
+        to: Vec<Word<'a>>,
+    },
+    Semantics(Semantics),
+    Criterion {
+        criterion: Criterion,
+        relation: Word<'a>,
+        column: Word<'a>,
+    },
     Denial(Vec<Condition<'a>>),
     RowDenial(RowDenial<'a>),
     Rule {
@@ -54,6 +68,9 @@ pub(crate) enum Statement<'a> {
 
 impl Statement<'_> {
     pub(super) fn is_constraint(&self) -> bool {
-        matches!(self, Self::Key { .. } | Self::Dependency { .. } | Self::Denial(_) | Self::RowDenial(_))
+        matches!(
+            self,
+            Self::Key { .. } | Self::Dependency { .. } | Self::Foreign { .. } | Self::Denial(_) | Self::RowDenial(_)
+        )
     }
 }

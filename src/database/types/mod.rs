@@ -25,5 +25,5 @@ pub(super) use calendar::spell_date;
 pub(super) use clock::spell_time;
 pub(super) use lint::{lint, lint_copies};
 pub(super) use notation::{Family, NULL_SPELLINGS, is_typed};
-pub(super) use request::{Request, Requests};
+pub(super) use request::{Request, Requests, columns_named};
 pub(super) use usage::{Form, Literal, Need, Side, Usage};

@@ -39,6 +39,21 @@ fn column_in(table: &Table, reference: &str) -> Option<usize> {
     own.map_or_else(|| table.column_named(reference), |name| table.column(name, false)).ok()
 }
 
+/// `TABLE.COLUMN`, or `COLUMN` in every table that has one.
+pub(crate) fn columns_named(reference: &str, database: &Database) -> Result<Vec<Column>> {
+    let tables = database.tables.iter().enumerate();
+    let columns: Vec<Column> =
+        tables.filter_map(|(table, own)| Some(Column { table, index: column_in(own, reference)? })).collect();
+    if columns.is_empty() {
+        let known = database.tables.iter().flat_map(|table| &table.columns).map(String::as_str);
+        let own = reference.rsplit('.').next().unwrap_or(reference);
+        let nearest = suggestion(own, known).map_or(String::new(), |nearest| format!("; {nearest}"));
+        return Err(Error::input(format!("no table has the column `{reference}`"))
+            .with_help(format!("write COLUMN or TABLE.COLUMN{nearest}")));
+    }
+    Ok(columns)
+}
+
 impl Requests {
     pub fn add(&mut self, column: Column, request: Request, database: &Database) -> Result<()> {
         match self.0.insert(column, request.clone()) {
@@ -58,18 +73,10 @@ impl Requests {
         self.0 = std::mem::take(&mut self.0).into_iter().map(visited).collect();
     }
 
-    /// For `TABLE.COLUMN`, or for `COLUMN` in every table that has one.
     pub fn add_named(&mut self, reference: &str, request: &Request, database: &Database) -> Result<()> {
-        let tables = database.tables.iter().enumerate();
-        let columns: Vec<Column> =
-            tables.filter_map(|(table, own)| Some(Column { table, index: column_in(own, reference)? })).collect();
-        if columns.is_empty() {
-            let known = database.tables.iter().flat_map(|table| &table.columns).map(String::as_str);
-            let nearest = suggestion(reference, known).map_or(String::new(), |nearest| format!("; {nearest}"));
-            return Err(Error::input(format!("no table has the column `{reference}`"))
-                .with_help(format!("write COLUMN or TABLE.COLUMN{nearest}")));
-        }
-        columns.into_iter().try_for_each(|column| self.add(column, request.clone(), database))
+        columns_named(reference, database)?
+            .into_iter()
+            .try_for_each(|column| self.add(column, request.clone(), database))
     }
 
     /// Takes `COLUMN=TYPE`. Either side may hold `=` too.

@@ -195,7 +195,7 @@ impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
             limits,
         )?
         .run(&mut self.index, &mut consume)?;
-        self.semiring.end_join(&mut column);
+        self.semiring.end_join(&mut column, sides);
         Ok(FrontierTable {
             rows: std::mem::take(&mut self.index.rows),
             column,

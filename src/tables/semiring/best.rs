@@ -174,7 +174,7 @@ impl Semiring for Best<'_> {
         }
     }
 
-    fn end_join(&mut self, out: &mut Optima) {
+    fn end_join(&mut self, out: &mut Optima, _: [&Optima; 2]) {
         for (trail, other) in out.trails.iter_mut().zip(std::mem::take(&mut out.partners)) {
             *trail = match (*trail, other) {
                 (EMPTY_TRAIL, only) | (only, EMPTY_TRAIL) => only,

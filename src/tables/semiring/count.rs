@@ -210,7 +210,7 @@ impl Semiring for Counting<'_> {
         }
     }
 
-    fn end_join(&mut self, out: &mut Counts) {
+    fn end_join(&mut self, out: &mut Counts, _: [&Counts; 2]) {
         out.measure();
     }
 

@@ -7,6 +7,7 @@
 mod best;
 mod circuit;
 mod count;
+mod heaviest;
 mod likelihood;
 mod magnitude;
 mod pricing;
@@ -18,6 +19,7 @@ mod sizes;
 pub(crate) use best::{Best, Costs};
 pub(crate) use circuit::{Circuit, Solutions};
 pub(crate) use count::Counting;
+pub(crate) use heaviest::Heaviest;
 pub(crate) use likelihood::Likelihood;
 pub(crate) use magnitude::Magnitude;
 pub(crate) use pricing::Price;
@@ -63,7 +65,7 @@ pub(crate) struct Replay {
 
 pub(crate) trait Semiring: Send + Sized {
     /// One value for each row.
-    type Column: Send;
+    type Column: Send + 'static;
 
     /// Whether one solution of the least `cost` is all that matters.
     const NEEDS_ONE_SOLUTION: bool = false;
@@ -122,7 +124,7 @@ pub(crate) trait Semiring: Send + Sized {
         Ok(())
     }
 
-    fn end_join(&mut self, _out: &mut Self::Column) {}
+    fn end_join(&mut self, _out: &mut Self::Column, _sides: [&Self::Column; 2]) {}
 
     fn bytes_per_row(_column: &Self::Column) -> usize {
         16
@@ -135,10 +137,7 @@ pub(crate) trait Semiring: Send + Sized {
     fn adopt(&mut self, _fork: Self, _column: &mut Self::Column) {}
 
     /// Called between steps with every live column, to release what none of them needs.
-    fn tidy<'a>(&mut self, _live: impl Iterator<Item = &'a mut Self::Column>) -> Result<()>
-    where
-        Self::Column: 'a,
-    {
+    fn tidy<'a>(&mut self, _live: impl Iterator<Item = &'a mut Self::Column>) -> Result<()> {
         Ok(())
     }
 }

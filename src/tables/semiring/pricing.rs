@@ -57,6 +57,13 @@ impl Circuit {
         Self(gates)
     }
 
+    /// Of a trimmed circuit: the elements that some solution has, with repeats.
+    pub fn picked(&self) -> impl Iterator<Item = Element> {
+        self.0
+            .iter()
+            .filter_map(|gate| if let CircuitNode::Pick { element, .. } = gate { Some(*element) } else { None })
+    }
+
     /// For each gate, its least cost, and if `needs_wanted`, the least with a wanted element too.
     fn least_costs(&self, price: impl Fn(Element) -> Price, needs_wanted: bool) -> [Vec<Option<Integer>>; 2] {
         let (mut free, mut bound): (Vec<Option<Integer>>, Vec<Option<Integer>>) = Default::default();

@@ -137,7 +137,7 @@ mod tests {
                     let pairs: Vec<Pair> = wires.iter().map(|wire| Pair { left: wire.from, right: wire.to, to: wire.to }).collect();
                     let mut joined = counting.begin_join(&column, &column);
                     counting.join(&mut joined, [&column, &column], &pairs, ROWS as usize);
-                    counting.end_join(&mut joined);
+                    counting.end_join(&mut joined, [&column, &column]);
                     column = joined;
                     wires.iter().for_each(|wire| sums[wire.to] += &plain[wire.from] * &plain[wire.to]);
                 } else {
