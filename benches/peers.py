@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from repair_model import least_cost
+
 # The first-order rewritings: a key block gives z if all its rows have that z and join a block that does its part.
 BLOCKS = "SELECT DISTINCT min(z) FROM r1 GROUP BY k HAVING min(z) = max(z) AND bool_and(j IN ({good}))"
 REWRITINGS = {
@@ -134,6 +136,9 @@ TASKS: dict[str, tuple[Callable[..., object], list[str]]] = {
     "conp": (join_then_sat, ["duckdb", "pysat.solvers"]),
     "tpch-views": (plain_query("VIEW"), ["duckdb"]),
     "tpch-tables": (plain_query("TABLE"), ["duckdb"]),
+    "cp-sat": (least_cost(), ["ortools.sat.python.cp_model"]),
+    "cp-sat-cores": (least_cost(optimize_with_core=True), ["ortools.sat.python.cp_model"]),
+    "cp-sat-linear": (least_cost(linearization_level=2), ["ortools.sat.python.cp_model"]),
     "ganak": (ganak, ["pyganak"]),
     "clingo": (enumerate_models, ["clingo"]),
     "paths": (subgraphs(lambda sets, size: sets.paths(1, size)), ["graphillion"]),
@@ -148,4 +153,4 @@ if __name__ == "__main__":
     modules = [importlib.import_module(name) for name in names]
     start = time.perf_counter()
     answer = task(Path(sys.argv[2]), *modules)
-    print(json.dumps({"seconds": time.perf_counter() - start, "answer": answer}))
+    print(json.dumps(answer if isinstance(answer, dict) else {"seconds": time.perf_counter() - start, "answer": answer}))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import analytics
+import cleaning
 import inputs
 from measure import Rows, Runner, agree, memory, peer, ratio
 from networks import NetworkSuites
@@ -131,6 +132,10 @@ class Suites(NetworkSuites):
             agree(fast.result, earlier.result or fast.result)
             agree(fast.result, general.result or fast.result)
             yield [name, shape, fast.time(), memory(fast), ratio(earlier, fast), ratio(general, fast)]
+
+    def cleaning(self) -> Rows:
+        """`cqa clean` from CSV, against CP-SAT's solving time in the best of three settings; one thread each."""
+        return cleaning.cleaning(self.binary, self.folder, self.runner)
 
     def grids(self) -> Rows:
         """Plain formulas on long grids, with a given decomposition and a witness; one thread."""
@@ -303,7 +308,7 @@ class Suites(NetworkSuites):
 
 
 NAMES = ["dense", "unguarded", "grids", "answers", "loading", "counting", "growth", "threads", "shapes"]
-NAMES += ["subgraphs", "connectivity", "ranking", "tpch"]
+NAMES += ["subgraphs", "connectivity", "ranking", "tpch", "cleaning"]
 
 
 def main(binary: str, dense_binary: str, earlier_binary: str, *names: str) -> None:

@@ -76,7 +76,7 @@ impl Monitor {
 
     /// Fails once a limit is reached or the run is cancelled. Iterators of results leave this check to their user.
     pub fn check(&self) -> Result<(), Error> {
-        self.workspace.budget.check()
+        self.workspace.budget.check_sparing(Duration::ZERO)
     }
 
     /// What the calls are doing now.

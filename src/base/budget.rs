@@ -169,12 +169,16 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<()> {
+        self.check_sparing(Duration::from_micros(self.held_back_micros.load(Relaxed)))
+    }
+
+    /// Fails also if less than this time is left.
+    pub fn check_sparing(&self, spared: Duration) -> Result<()> {
         if self.is_cancelled.load(Relaxed) {
             return Err(Error::cancelled(format!("cancelled while {}", self.phase().activity())));
         }
         let elapsed = self.elapsed();
-        let held_back = || Duration::from_micros(self.held_back_micros.load(Relaxed));
-        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed + held_back() > timeout) {
+        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed + spared > timeout) {
             return Err(self.stop(&format!("the time limit of {} s", timeout.as_secs_f64()), "raise --timeout"));
         }
         let now = elapsed.as_micros() as u64;

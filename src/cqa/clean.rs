@@ -7,7 +7,7 @@ use super::incidence::marked;
 use super::merits::Merits;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
-use super::question::{Chosen, Question};
+use super::question::Chosen;
 use super::settle::{Kernel, Pieces, preferred_order, without_assured_references};
 use super::statistics::Statistics;
 use super::verify::verify_repair;
@@ -55,10 +55,10 @@ fn ceiling(conflicts: &Conflicts) -> Weight {
 }
 
 fn choose(pipeline: &Pipeline<'_>, piece: &Problem, wants_union: bool, statistics: &mut Statistics) -> Result<Chosen> {
-    let (conflicts, question) = (&piece.conflicts, Question::Choose { wants_union });
-    let found = pipeline.budget.check().and_then(|()| pipeline.chooser.solve(piece, question, statistics));
+    let conflicts = &piece.conflicts;
+    let found = pipeline.budget.check().and_then(|()| pipeline.choose(piece, wants_union, statistics));
     let nothing = |error| Chosen { nodes: Vec::new(), union: None, shortfall: Some((error, Weight::MAX)) };
-    let mut chosen = at_limit(found.map(|reply| reply.into_chosen()), nothing)?;
+    let mut chosen = at_limit(found, nothing)?;
     if let Some((_, most)) = &mut chosen.shortfall {
         let weight = |nodes: &Vec<u32>| conflicts.merits.weight_of(nodes.iter().copied());
         // Under priorities, the engine's set is a repair if it has one at all, and a heavier guess may be none.

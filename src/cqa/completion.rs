@@ -3,7 +3,6 @@
 use super::incidence::Incidence;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
-use super::question::Question;
 use super::settle::Pieces;
 use super::statistics::Statistics;
 use crate::base::Result;
@@ -22,8 +21,7 @@ pub(super) fn completed(
         let is_open = |nodes: &[u32]| nodes.len() > 1 && !nodes.iter().any(|&node| is_seed[node as usize]);
         let open: Vec<u32> = pieces.tangled().filter(|&piece| is_open(&pieces.nodes[piece])).collect();
         let solve = |piece: Problem, statistics: &mut Statistics| {
-            let chosen =
-                pipeline.chooser.solve(&piece, Question::Choose { wants_union: false }, statistics)?.into_chosen();
+            let chosen = pipeline.choose(&piece, false, statistics)?;
             chosen.shortfall.map_or(Ok(chosen.nodes), |shortfall| Err(shortfall.0))
         };
         for (&piece, own) in

@@ -3,6 +3,7 @@
 mod api_1;
 mod bad_input;
 mod binary_tables;
+mod cleaning;
 mod constraints;
 mod dialects;
 mod docs;

@@ -8,6 +8,7 @@ mod crown;
 mod dominance;
 mod flow;
 mod kernel;
+mod matching;
 #[cfg(test)]
 mod tests;
 
@@ -19,7 +20,8 @@ use super::conflicts::Conflicts;
 use super::incidence::marked;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
-use super::question::Question;
+use super::question::{Chosen, Question};
+use super::strategy::Engine;
 use super::statistics::Statistics;
 use crate::base::Result;
 
@@ -68,6 +70,18 @@ impl Pipeline<'_> {
         Ok(problem)
     }
 
+    /// One repair of a problem with no query, and if it `wants_union`, the nodes of all.
+    pub(super) fn choose(&self, piece: &Problem, wants_union: bool, statistics: &mut Statistics) -> Result<Chosen> {
+        // An engine that the user names is the one that runs.
+        if self.strategy.engine == Engine::Auto
+            && let Some(graph) = matching::Bipartite::of(&piece.conflicts)
+        {
+            statistics.note("settled_by_a_matching", 1);
+            return graph.choose(wants_union, self.budget);
+        }
+        Ok(self.chooser.solve(piece, Question::Choose { wants_union }, statistics)?.into_chosen())
+    }
+
     /// Those that are not marked are in no repair.
     fn possible_facts(
         &self,
@@ -91,8 +105,7 @@ impl Pipeline<'_> {
                 .filter(|&piece| pieces.nodes[piece].iter().any(|&node| is_wanted[node as usize]))
                 .collect();
             let solve = |piece: Problem, statistics: &mut Statistics| {
-                let chosen =
-                    self.chooser.solve(&piece, Question::Choose { wants_union: true }, statistics)?.into_chosen();
+                let chosen = self.choose(&piece, true, statistics)?;
                 chosen.shortfall.map_or(Ok(chosen.union.unwrap_or_default()), |shortfall| Err(shortfall.0))
             };
             let unions = self.solve_each(wanted.len(), |index| pieces.problem(wanted[index]), solve, statistics)?;

@@ -2,13 +2,16 @@
 
 use proptest::prelude::any;
 
+use rand::Rng;
+
+use super::matching::Bipartite;
 use super::{Fate, Kernel, with_only, without_assured_references};
 use crate::base::Budget;
 use crate::cqa::conflicts::Conflicts;
 use crate::cqa::incidence::marked;
 use crate::cqa::oracle::{load, mask, random_conflicts, subsets_of};
 use crate::cqa::problem::Problem;
-use crate::testing::{random, seeded};
+use crate::testing::{pick, random, seeded};
 
 fn shrunk(conflicts: Conflicts) -> Kernel {
     let mut kernel = Kernel::new(conflicts);
@@ -33,6 +36,24 @@ seeded! {
         if !whole.merits.has_weights() || whole.merits.ranks.is_empty() {
             let is_alive = kernel.lifted(&marks(u32::MAX));
             assert_eq!(subsets_of(&with_only(whole.clone(), &is_alive)).repairs(), expected, "{whole:?}");
+        }
+    }
+
+    fn a_matching_is_a_heaviest_repair_and_knows_the_union_of_all(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let (mut keyed, values, heaviest) = (Conflicts::new(random.random_range(1..11)), random.random_range(2..7), pick(random, &[1, 2, 4, 99]));
+        keyed.merits.weights = (0..keyed.nodes).map(|_| random.random_range(1..=heaviest)).collect();
+        for _ in 0..2 {
+            let cells: Vec<u32> = (0..keyed.nodes).map(|_| random.random_range(0..values)).collect();
+            let block = |value| (0..).zip(&cells).filter(|own| *own.1 == value).map(|own| (own.0, own.0)).collect::<Vec<_>>();
+            (0..values).for_each(|value| keyed.add_group(&mut block(value)));
+        }
+        assert!(Bipartite::of(&keyed).is_some());
+        for conflicts in [keyed, random_conflicts(random)] {
+            let Some(graph) = Bipartite::of(&conflicts) else { continue };
+            let (chosen, repairs) = (graph.choose(true, &Budget::default()).unwrap(), subsets_of(&conflicts).repairs());
+            assert!(repairs.contains(&mask(&chosen.nodes)), "{conflicts:?}");
+            assert_eq!(mask(&chosen.union.unwrap()), repairs.iter().fold(0, |union, repair| union | repair), "{conflicts:?}");
         }
     }
 }
