@@ -218,7 +218,13 @@ impl<'a> Cleaning<'a> {
 
 impl fmt::Display for Grounds {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&format!("{self:?}").to_lowercase())
+        out.write_str(match self {
+            Self::Conflict => "conflict",
+            Self::Invalid => "invalid",
+            Self::Dangling => "dangling",
+            Self::Dependant => "dependant",
+            Self::Duplicate => "duplicate",
+        })
     }
 }
 

@@ -184,6 +184,9 @@ pub(super) struct Listing {
 
 #[derive(Args)]
 pub(super) struct Destinations {
+    /// Give the reason for each removed row, and whether another best repair keeps it
+    #[arg(long)]
+    pub explain: bool,
     /// Write the kept rows as DIR/RELATION.csv, and the others with their reasons as DIR/removed.csv
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,

@@ -10,7 +10,7 @@ use super::output::Output;
 use super::{cqa_inspect, files};
 use crate::shared::{counted, grouped_digits, printable};
 
-/// Plain output explains this many rows; JSON and the files have all.
+/// Plain output explains this many rows, unless all are asked for.
 const MOST_SHOWN: usize = 20;
 
 fn headline(cleaning: &Cleaning<'_>, rows: usize) -> String {
@@ -61,7 +61,8 @@ fn as_json(row: Removal<'_>) -> Value {
 
 pub(super) fn run(instance: &Instance, repairs: &Repairs<'_>, to: &Destinations, output: &mut Output<'_>) -> Outcome {
     to.report.iter().try_for_each(|path| files::refuse_inputs(path, instance.files()))?;
-    let cleaning = if to.out.is_some() || to.report.is_some() { repairs.clean_and_compare() } else { repairs.clean() }?;
+    let compares = to.explain || to.out.is_some() || to.report.is_some();
+    let cleaning = if compares { repairs.clean_and_compare() } else { repairs.clean() }?;
     let mut written = Vec::new();
     if let Some(folder) = &to.out {
         let mut tables = RepairFiles::new(folder, cleaning.repair(), to.verbatim)?;
@@ -77,14 +78,15 @@ pub(super) fn run(instance: &Instance, repairs: &Repairs<'_>, to: &Destinations,
     output.key("optimal", cleaning.is_optimal())?;
     output.key("lower_bound", cleaning.lower_bound())?;
     output.array("removed", cleaning.repair().dropped().map(|fact| fact.to_string()))?;
-    output.array("reasons", cleaning.removals().map(as_json))?;
+    if to.explain {
+        output.array("reasons", cleaning.removals().map(as_json))?;
+    }
+    let shown = if to.explain && !output.is_json { rows } else { MOST_SHOWN };
     output.line(&headline)?;
-    cleaning.removals().take(MOST_SHOWN).try_for_each(|row| output.line(explanation(&row)))?;
-    if rows > MOST_SHOWN {
-        output.line(format_args!(
-            "  ... and {} more; --out or --json gives them all",
-            grouped_digits(rows - MOST_SHOWN)
-        ))?;
+    cleaning.removals().take(shown).try_for_each(|row| output.line(explanation(&row)))?;
+    if rows > shown {
+        output
+            .line(format_args!("  ... and {} more; --explain or --out gives them all", grouped_digits(rows - shown)))?;
     }
     if to.out.is_some() {
         cqa_inspect::list_files(&written, output)?;

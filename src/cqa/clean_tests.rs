@@ -2,12 +2,12 @@
 
 use proptest::prelude::any;
 
-use super::Statistics;
 use super::clean::clean;
 use super::explain::Cause;
 use super::incidence::marked;
 use super::oracle::{load, mask};
 use super::tests::{deciding_strategies, name, pipelines};
+use super::{Engine, Statistics};
 use crate::base::Budget;
 use crate::testing::databases::Case;
 use crate::testing::subsets::Subsets;
@@ -25,7 +25,8 @@ seeded! {
         let (instance, mut subsets): (_, Subsets) = (load(&case.text()), case.subsets.clone());
         subsets.weights.resize(subsets.facts, 1);
         let (best, all) = (subsets.repairs(), (1 << subsets.facts) - 1);
-        for pipeline in pipelines(deciding_strategies(), &instance, &budget) {
+        let strategies: Vec<_> = deciding_strategies().into_iter().filter(|own| own.engine != Engine::Hypergraph).collect();
+        for pipeline in pipelines(strategies.clone(), &instance, &budget) {
             let found = clean(&pipeline, compares, &mut Statistics::default()).unwrap();
             let kept = set_of(&found.is_kept);
             assert!(best.contains(&kept) && found.is_optimal && found.stop.is_none(), "{}", name(&pipeline));

@@ -71,9 +71,17 @@ pub(super) fn random_conflicts(random: &mut Random) -> Conflicts {
         own.sort_unstable();
         own
     };
+    let has_only_cliques = random.random_bool(0.25);
     for _ in 0..random.random_range(0..6) {
         let members = some(random, &[2, 2, 3, 4, 6]).into_iter();
-        conflicts.add_group(&mut members.map(|node| (pick(random, &[0, 0, 1, 1, 2, 3]), node)).collect::<Vec<_>>());
+        let label = |node| (if has_only_cliques { node } else { pick(random, &[0, 0, 1, 1, 2, 3]) }, node);
+        conflicts.add_group(&mut members.map(label).collect::<Vec<_>>());
+    }
+    if has_only_cliques {
+        (0..pick(random, &[0, 2, 8, 16])).for_each(|_| _ = conflicts.edges.push(some(random, &[2])));
+        let heaviest = pick(random, &[1, 3, 1_000, 10i128.pow(34)]);
+        conflicts.merits.weights = nodes.map(|_| random.random_range(1..=heaviest)).collect();
+        return conflicts;
     }
     (0..pick(random, &[0, 0, 1, 2, 8])).for_each(|_| _ = conflicts.edges.push(some(random, &[1, 2, 2, 2, 2, 2, 3, 3])));
     for _ in 0..pick(random, &[0, 0, 1, 2, 4, 7]) {

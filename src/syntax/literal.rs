@@ -118,7 +118,7 @@ pub(crate) fn spell_label(text: &str) -> Cow<'_, str> {
 
 /// `R(a, "New York")`.
 pub(crate) fn spell_fact(relation: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut out = format!("{}(", spell_label(relation));
+    let mut out = String::with_capacity(64) + &spell_label(relation) + "(";
     for (index, value) in values.into_iter().enumerate() {
         out.push_str(if index == 0 { "" } else { ", " });
         out.push_str(&spell_value(value.as_ref()));

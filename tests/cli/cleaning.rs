@@ -39,11 +39,20 @@ fn each_semantics_has_its_own_certain_answers_as_a_flag_and_in_a_file() {
         assert_eq!(folder.answers(&format!("{FD} {flag}"), "SELECT city FROM places"), cities, "{flag}");
         folder.write("choice.cqa", statement);
         assert_eq!(folder.answers(&format!("choice.cqa {FD}"), "q(C) :- places(city: C)"), cities, "{statement}");
-        assert_eq!(folder.json(&format!("cqa count {FD} {flag}"))["repairs"], if cities.is_empty() { "3" } else { "1" });
-        assert_eq!(folder.answers(&format!("choice.cqa {FD} --semantics cardinality"), "SELECT city FROM places"), ["Oslo"]);
+        assert_eq!(
+            folder.json(&format!("cqa count {FD} {flag}"))["repairs"],
+            if cities.is_empty() { "3" } else { "1" }
+        );
+        assert_eq!(
+            folder.answers(&format!("choice.cqa {FD} --semantics cardinality"), "SELECT city FROM places"),
+            ["Oslo"]
+        );
     }
     let cleaned = folder.json(&format!("cqa clean {FD} --weight-column trust"));
-    assert_eq!([&cleaned["cost"], &cleaned["lower_bound"], &cleaned["optimal"]], [&json!("0.875"), &json!("0.875"), &json!(true)]);
+    assert_eq!(
+        [&cleaned["cost"], &cleaned["lower_bound"], &cleaned["optimal"]],
+        [&json!("0.875"), &json!("0.875"), &json!(true)]
+    );
 }
 
 #[test]
@@ -51,7 +60,7 @@ fn bad_weights_and_meaningless_choices_are_errors() {
     let folder = Folder::with(&[]);
     for cell in ["", "0", "-1", "-0.0", "heavy", "NaN", "2020-01-01"] {
         folder.write("places.csv", PLACES.replace("0.25", cell));
-        folder.fails(&format!("cqa clean {FD} --weight-column places.trust"), 2, &["places.csv:3"]);
+        folder.fails(&format!("cqa clean {FD} --weight-column places.trust"), 2, &["places.csv, line 3"]);
     }
     folder.write("places.csv", PLACES);
     for (flags, phrase) in [
@@ -99,6 +108,13 @@ fn cleaning_writes_the_kept_rows_and_explains_the_others() {
         ]
     );
     assert!(["<svg", "only this repair", "dangling"].iter().all(|phrase| folder.read("clean.html").contains(phrase)));
+    let reasons = folder.json("cqa clean shop.cqa --explain")["reasons"].take();
+    let dependant = json!({
+        "file": "orders.csv", "line": 3, "fact": "orders(11, 3, 7)", "reason": "dependant", "forced": true,
+        "constraint": "foreign key orders(customer) references customers(id)",
+        "others": [{"file": "customers.csv", "line": 5, "fact": "customers(3, \"\")"}],
+    });
+    assert!(reasons.as_array().unwrap().contains(&dependant), "{reasons}");
     folder.write("clean/shop.cqa", folder.read("shop.cqa"));
     assert_eq!(folder.json("cqa clean clean/shop.cqa")["cost"], "0");
     folder.fails("cqa clean shop.cqa --out .", 2, &["input"]);
@@ -108,7 +124,7 @@ fn cleaning_writes_the_kept_rows_and_explains_the_others() {
 fn dangling_rows_are_conflicts_and_the_encoding_follows_the_references() {
     let folder = shop();
     let conflicts = folder.json("cqa conflicts shop.cqa");
-    let rows: Vec<_> = conflicts["constraints"].as_array().unwrap().iter().map(|own| own["rows"].to_string()).collect();
+    let rows: Vec<_> = conflicts["constraints"].as_array().unwrap().iter().map(|own| own["rows"].clone()).collect();
     assert_eq!(rows[3..], ["1", "0"]);
     for (part, is_certain) in [("nail", true), ("bolt", false)] {
         for flags in ["", "--encoding compact", "--semantics cardinality", "--priority-column orders.total"] {
@@ -120,7 +136,8 @@ fn dangling_rows_are_conflicts_and_the_encoding_follows_the_references() {
 
 #[test]
 fn rows_that_refer_to_each_other_stay_or_go_together() {
-    let text = "P(1, 2). P(2, 1). P(3, 4). P(4, 3). :- P(1, _), P(3, _). ALTER TABLE P ADD FOREIGN KEY (b) REFERENCES P (a).
+    let text =
+        "P(1, 2). P(2, 1). P(3, 4). P(4, 3). :- P(1, _), P(3, _). ALTER TABLE P ADD FOREIGN KEY (b) REFERENCES P (a).
         relation P(a, b).";
     let folder = Folder::with(&[("pairs.cqa", text)]);
     for engine in ["auto", "mso", "sat"] {

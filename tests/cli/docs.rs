@@ -8,7 +8,7 @@ fn each_console_block_shows_true_output() {
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
     let mut commands = 0;
     for page in pages.into_iter().chain([project("README.md")]) {
-        let folder = Folder::copying(&["examples/formulas", "examples/graphs", "examples/staff"]);
+        let folder = Folder::copying(&["examples/formulas", "examples/graphs", "examples/shop", "examples/staff"]);
         let text = std::fs::read_to_string(&page).unwrap();
         for block in text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap().replace("\\\n", " "))
         {

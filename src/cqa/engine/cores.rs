@@ -5,9 +5,10 @@
 
 use batsat::Lit;
 
+use super::relaxation::CliquePrices;
 use super::totalizer::Totalizer;
 use super::unbeaten::Unbeaten;
-use crate::base::{Integer, Map, Result};
+use crate::base::{Budget, Integer, Map, Result};
 
 /// Trying to leave out each member of a larger core costs more than it saves.
 const LARGEST_SHRUNK_CORE: usize = 1_024;
@@ -40,10 +41,36 @@ pub(super) struct CoreSearch<'s, 'a> {
 impl<'s, 'a> CoreSearch<'s, 'a> {
     /// Each cost is positive, and is paid where its literal holds.
     pub fn new(sets: &'s mut Unbeaten<'a>, costs: Vec<(Lit, Integer)>) -> Self {
-        let (softs, places, totalizers, paid_cores, lower) = Default::default();
-        let mut this = Self { sets, costs: Vec::new(), softs, places, totalizers, paid_cores, lower, best: None };
+        let mut this = Self::uncharged(sets);
         costs.iter().for_each(|(literal, weight)| this.charge(*literal, weight, None));
+        this.sets.conflicts.group_ids().for_each(|group| this.pay_for_rivals(group));
         Self { costs, ..this }
+    }
+
+    fn uncharged(sets: &'s mut Unbeaten<'a>) -> Self {
+        let (costs, softs, places, totalizers, paid_cores, lower) = Default::default();
+        Self { sets, costs, softs, places, totalizers, paid_cores, lower, best: None }
+    }
+
+    /// Each node that is left out costs its weight.
+    pub fn for_weights(sets: &'s mut Unbeaten<'a>, budget: &Budget) -> Result<Self> {
+        let (kept, weights) = (sets.elements.clone(), &sets.conflicts.merits.weights);
+        let costs = kept.iter().zip(weights).map(|(&own, &weight)| (!own, weight.into())).collect();
+        let Some(CliquePrices { cliques, prices, profits }) = CliquePrices::of(sets.conflicts, budget)? else {
+            return Ok(Self::new(sets, costs));
+        };
+        // What a set weighs is the profits of its nodes, and the prices of the cliques that it meets.
+        let mut this = Self { costs, ..Self::uncharged(sets) };
+        for (clique, &price) in cliques.iter().zip(&prices).filter(|own| *own.1 > 0) {
+            let is_met = this.sets.clauses.any(&clique.iter().map(|&node| kept[node as usize]).collect::<Vec<_>>());
+            this.charge(!is_met, &price.into(), None);
+            this.lower += &(-price).into();
+        }
+        for ((&literal, profit), weight) in kept.iter().zip(profits).zip(weights) {
+            this.charge(literal ^ (profit > 0), &profit.abs().into(), None);
+            this.lower += &(weight - profit.max(0)).into();
+        }
+        Ok(this)
     }
 
     fn charge(&mut self, literal: Lit, weight: &Integer, counts: Option<(usize, usize)>) {
@@ -152,7 +179,6 @@ impl<'s, 'a> CoreSearch<'s, 'a> {
         if !self.solve(&[])? {
             return Ok(());
         }
-        self.sets.conflicts.group_ids().for_each(|group| self.pay_for_rivals(group));
         let mut stratum = self.softs.iter().map(|soft| soft.weight.clone()).max().unwrap_or_default().max(Integer::ONE);
         while self.gap().sign().is_gt() {
             let assumed: Vec<Lit> =

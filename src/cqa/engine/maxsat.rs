@@ -13,17 +13,12 @@ use crate::cqa::question::{Chosen, Optimiser, Wish};
 /// So many nodes are tried in one model, since finding a model looks at all nodes.
 const BATCH: usize = 64;
 
-fn losses(sets: &Unbeaten<'_>) -> Vec<(Lit, Integer)> {
-    sets.elements.iter().zip(&sets.conflicts.merits.weights).map(|(&kept, &weight)| (!kept, weight.into())).collect()
-}
-
 /// Its models are the repairs in which no term of the wiring holds.
 pub(super) fn repairs_of<'a>(problem: &'a Problem, needs_reason: &[bool], budget: &'a Budget) -> Result<Unbeaten<'a>> {
     budget.reserve(400 * problem.size())?;
     let mut sets = Unbeaten::new(&problem.conflicts, needs_reason, budget)?;
     if problem.conflicts.merits.has_weights() {
-        let costs = losses(&sets);
-        CoreSearch::new(&mut sets, costs).run()?;
+        CoreSearch::for_weights(&mut sets, budget)?.run()?;
     }
     sets.add_wiring(&problem.wiring);
     Ok(sets)
@@ -53,10 +48,9 @@ fn union(sets: &mut Unbeaten<'_>, mut is_seen: Vec<bool>) -> Result<Vec<u32>> {
 
 pub(super) fn choose(conflicts: &Conflicts, wants_union: bool, budget: &Budget) -> Result<Chosen> {
     let mut sets = Unbeaten::new(conflicts, &vec![true; conflicts.nodes], budget)?;
-    let costs = losses(&sets);
-    let mut search = CoreSearch::new(&mut sets, costs);
+    let mut search = CoreSearch::for_weights(&mut sets, budget)?;
     let outcome = search.run();
-    let lost = search.lower.to_i128().expect("it is at most the sum of the weights");
+    let lost = search.lower.max(Integer::ZERO).to_i128().expect("it is at most the sum of the weights");
     let is_kept = search.best.map(|best| best.1).unwrap_or_default();
     let nodes = marked(&is_kept).collect();
     match outcome.and_then(|()| wants_union.then(|| union(&mut sets, is_kept)).transpose()) {

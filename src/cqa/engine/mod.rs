@@ -13,6 +13,7 @@ mod maxsat;
 mod mso;
 mod number_falsify;
 pub(super) mod paper;
+mod relaxation;
 mod sat;
 pub(super) mod tabulation;
 #[cfg(test)]

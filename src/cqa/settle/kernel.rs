@@ -1,6 +1,7 @@
 //! What is left of some conflicts once the facts in every repair, and those in none, are set aside.
 
 use super::assured::without_assured_references;
+use super::matching::Bipartite;
 use super::{crown, dominance};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::cqa::conflicts::Conflicts;
@@ -54,7 +55,10 @@ impl Kernel {
                     dominance::drop_outranked(incidence, is_alive);
                     Ok(())
                 }
-                merits if merits.has_weights() => crown::drop_outweighed(incidence, is_alive, budget),
+                // A matching is found sooner than a crown.
+                merits if merits.has_weights() && Bipartite::of(incidence.conflicts).is_none() => {
+                    crown::drop_outweighed(incidence, is_alive, budget)
+                }
                 _ => Ok(()),
             })?;
             // It takes one more round for the rivals of the dropped nodes to go.

@@ -29,7 +29,8 @@ impl<'a> Bipartite<'a> {
             return None;
         }
         let of_groups = conflicts.group_ids().flat_map(|group| conflicts.members(group).map(move |own| (group, own.1)));
-        let of_edges = (groups.len() as u32..).zip(edges.iter()).flat_map(|(own, edge)| [(own, edge[0]), (own, edge[1])]);
+        let of_edges =
+            (groups.len() as u32..).zip(edges.iter()).flat_map(|(own, edge)| [(own, edge[0]), (own, edge[1])]);
         let (mut ends, mut vertices) = (vec![[NONE; 2]; *nodes], groups.len() + edges.len());
         for (vertex, node) in of_groups.chain(of_edges) {
             *ends[node as usize].iter_mut().find(|end| **end == NONE)? = vertex;
@@ -40,7 +41,7 @@ impl<'a> Bipartite<'a> {
         // Each vertex has an element for each side. The two meet only along an odd cycle.
         let mut sides = Partition::new(2 * vertices);
         for &[a, b] in &ends {
-            (0..2).for_each(|side| sides.unite_all([2 * a + side, 2 * b + 1 - side].into_iter()));
+            (0..2).for_each(|side| sides.unite_all([2 * a + side, 2 * b + 1 - side]));
         }
         let class_of = sides.classes().0;
         for own in &mut ends {
@@ -61,7 +62,8 @@ impl<'a> Bipartite<'a> {
         for (left, _) in self.nodes_from.indexed().filter(|own| !own.1.is_empty()) {
             matching.enter(left, budget)?;
         }
-        let is_kept: Vec<bool> = (0..).zip(&self.ends).map(|(node, own)| matching.mates[own[0] as usize] == node).collect();
+        let is_kept: Vec<bool> =
+            (0..).zip(&self.ends).map(|(node, own)| matching.mates[own[0] as usize] == node).collect();
         let union = wants_union.then(|| matching.union(&is_kept));
         Ok(Chosen { nodes: marked(&is_kept).collect(), union, shortfall: None })
     }
@@ -114,7 +116,8 @@ impl Matching<'_> {
                     }
                 }
             }
-            let mut popped = std::iter::from_fn(|| queue.pop().map(|entry| entry.0)).take_while(|own| own.0 < nearest.0);
+            let mut popped =
+                std::iter::from_fn(|| queue.pop().map(|entry| entry.0)).take_while(|own| own.0 < nearest.0);
             let Some((next, _, right)) = popped.find(|own| self.reached[own.2 as usize].0 == own.0) else {
                 return Ok(nearest);
             };
@@ -124,7 +127,8 @@ impl Matching<'_> {
 
     fn enter(&mut self, first: u32, budget: &Budget) -> Result<()> {
         let graph = self.graph;
-        self.prices[first as usize] = graph.nodes_from[first].iter().map(|&node| -self.slack(node)).fold(0, Weight::max);
+        self.prices[first as usize] =
+            graph.nodes_from[first].iter().map(|&node| -self.slack(node)).fold(0, Weight::max);
         let (length, end) = self.search(first, budget)?;
         let mut release = |left: u32, node: u32| match std::mem::replace(&mut self.mates[left as usize], node) {
             NONE => None,

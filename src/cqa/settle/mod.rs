@@ -21,8 +21,8 @@ use super::incidence::marked;
 use super::pipeline::Pipeline;
 use super::problem::Problem;
 use super::question::{Chosen, Question};
-use super::strategy::Engine;
 use super::statistics::Statistics;
+use super::strategy::Engine;
 use crate::base::Result;
 
 /// Where it pays to search for the facts that are in no heaviest repair.
