@@ -13,7 +13,9 @@ NARROW: dict[str, Callable[[], dirty.Database]] = {
     "keys and foreign keys": lambda: dirty.shop(100_000, 9),
     "keys and foreign keys, large": lambda: dirty.shop(1_000_000, 9),
     "two keys and a self-reference": lambda: dirty.staff(100_000),
-    "conflicts in a grid with diagonals, 6 high": lambda: dirty.conflict_graph(inputs.irregular_grid(6, 2_000, 0.5, 0), 9),
+    "conflicts in a grid with diagonals, 6 high": lambda: dirty.conflict_graph(
+        inputs.irregular_grid(6, 2_000, 0.5, 0), 9
+    ),
     "conflicts in a partial 5-tree": lambda: dirty.conflict_graph(inputs.partial_tree(20_000, 5, 0.7), 9),
 }
 WIDE: dict[str, Callable[[], dirty.Database]] = {

@@ -153,4 +153,6 @@ if __name__ == "__main__":
     modules = [importlib.import_module(name) for name in names]
     start = time.perf_counter()
     answer = task(Path(sys.argv[2]), *modules)
-    print(json.dumps(answer if isinstance(answer, dict) else {"seconds": time.perf_counter() - start, "answer": answer}))
+    print(
+        json.dumps(answer if isinstance(answer, dict) else {"seconds": time.perf_counter() - start, "answer": answer})
+    )

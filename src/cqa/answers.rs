@@ -63,11 +63,7 @@ fn judge_answers<T: Clone + Send>(
     statistics.note("answers_examined", open.len());
     let focus = (pipeline.allows(Focus::SOUNDNESS, question, problem) && !open.is_empty())
         .then(|| Focus::new(problem, joiner.dictionary));
-    let reach = if question == Question::Count || !problem.conflicts.is_plain() {
-        Reach::Components
-    } else {
-        Reach::Neighbours
-    };
+    let reach = if question == Question::Count { Reach::Components } else { Reach::for_deciding(&problem.conflicts) };
     let problem_of = |index: usize| match &focus {
         Some(focus) => focus.problem_of(open[index], reach),
         None => {

@@ -185,6 +185,16 @@ fn the_random_instances_are_not_trivial() {
     assert!((0..400).filter(|&seed| is_contested(seed)).count() > 200);
 }
 
+/// Only the repair with `R(k, 1, y)` and `R(m, 1, x)` lacks the answer `k`.
+#[test]
+fn a_class_with_a_row_still_offers_its_other_facts_as_rivals() {
+    let facts = "R(k, 1, x). R(k, 1, y). R(k, 2, z). R(m, 1, x).";
+    let instance = load(&format!("fd R: 1 -> 2. key R(3). {facts} q(K) :- R(K, _, X), X != y."));
+    for pipeline in pipelines(deciding_strategies(), &instance, &Budget::default()) {
+        assert!(answers(&pipeline, false, &mut Statistics::default()).unwrap().rows.is_empty(), "{}", name(&pipeline));
+    }
+}
+
 #[test]
 fn large_blocks_are_counted_past_any_word_without_their_pairs() {
     let facts: String = (0..12 * 900).map(|row| format!("R({}, {}). ", row / 900, row % 900)).collect();

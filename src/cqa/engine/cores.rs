@@ -5,10 +5,11 @@
 
 use batsat::Lit;
 
-use super::relaxation::CliquePrices;
+use super::relaxation::Pricing;
 use super::totalizer::Totalizer;
 use super::unbeaten::Unbeaten;
 use crate::base::{Budget, Integer, Map, Result};
+use crate::database::Weight;
 
 /// Trying to leave out each member of a larger core costs more than it saves.
 const LARGEST_SHRUNK_CORE: usize = 1_024;
@@ -54,23 +55,40 @@ impl<'s, 'a> CoreSearch<'s, 'a> {
 
     /// Each node that is left out costs its weight.
     pub fn for_weights(sets: &'s mut Unbeaten<'a>, budget: &Budget) -> Result<Self> {
-        let (kept, weights) = (sets.elements.clone(), &sets.conflicts.merits.weights);
-        let costs = kept.iter().zip(weights).map(|(&own, &weight)| (!own, weight.into())).collect();
-        let Some(CliquePrices { cliques, prices, profits }) = CliquePrices::of(sets.conflicts, budget)? else {
+        let (mut variables, conflicts) = (sets.elements.clone(), sets.conflicts);
+        let costs =
+            variables.iter().zip(&conflicts.merits.weights).map(|(&own, &weight)| (!own, weight.into())).collect();
+        // The linear program knows nothing of ranks, so its prices would mislead.
+        if !conflicts.merits.ranks.is_empty() {
             return Ok(Self::new(sets, costs));
-        };
-        // What a set weighs is the profits of its nodes, and the prices of the cliques that it meets.
-        let mut this = Self { costs, ..Self::uncharged(sets) };
-        for (clique, &price) in cliques.iter().zip(&prices).filter(|own| *own.1 > 0) {
-            let is_met = this.sets.clauses.any(&clique.iter().map(|&node| kept[node as usize]).collect::<Vec<_>>());
-            this.charge(!is_met, &price.into(), None);
-            this.lower += &(-price).into();
         }
-        for ((&literal, profit), weight) in kept.iter().zip(profits).zip(weights) {
-            this.charge(literal ^ (profit > 0), &profit.abs().into(), None);
-            this.lower += &(weight - profit.max(0)).into();
+        let Pricing { packing, prices, profits } = Pricing::of(conflicts, budget)?;
+        for nodes in packing.unions.iter() {
+            let members: Vec<Lit> = nodes.iter().map(|&node| variables[node as usize]).collect();
+            variables.push(sets.clauses.any(&members));
+        }
+        let lower = conflicts.merits.weight_of(0..conflicts.nodes as u32).into();
+        let mut this = Self { costs, lower, ..Self::uncharged(sets) };
+        for (&variable, sides) in variables.iter().zip(profits.chunks(2)) {
+            this.charge(variable ^ (sides[0] > sides[1]), &(sides[0] - sides[1]).abs().into(), None);
+            this.lower += &(-sides[0].max(sides[1])).into();
+        }
+        let rows = packing.rows.iter().zip(packing.capacities).zip(prices);
+        for ((row, capacity), price) in rows.filter(|own| own.1 > 0) {
+            let row: Vec<Lit> = row.iter().map(|&own| variables[own as usize / 2] ^ (own % 2 == 1)).collect();
+            this.charge_for_room(&row, capacity, price);
         }
         Ok(this)
+    }
+
+    /// Charges for each literal that a row has too few to be full.
+    fn charge_for_room(&mut self, row: &[Lit], capacity: u32, price: Weight) {
+        self.lower += &(-price * Weight::from(capacity)).into();
+        if capacity == 1 {
+            let is_full = self.sets.clauses.any(row);
+            return self.charge(!is_full, &price.into(), None);
+        }
+        self.relax(&row.iter().map(|&own| !own).collect::<Vec<_>>(), &price.into());
     }
 
     fn charge(&mut self, literal: Lit, weight: &Integer, counts: Option<(usize, usize)>) {
@@ -135,7 +153,7 @@ impl<'s, 'a> CoreSearch<'s, 'a> {
     fn relax(&mut self, core: &[Lit], weight: &Integer) {
         self.sets.clauses.add(core.iter().copied());
         self.totalizers.push(Totalizer::new(core));
-        let earlier = core.iter().filter_map(|own| self.softs[self.places[own]].counts);
+        let earlier = core.iter().filter_map(|own| self.softs[*self.places.get(own)?].counts);
         for (totalizer, count) in earlier.chain([(self.totalizers.len() - 1, 1)]).collect::<Vec<_>>() {
             if let Some(next) = self.totalizers[totalizer].at_least(count + 1, &mut self.sets.clauses) {
                 self.charge(next, weight, Some((totalizer, count + 1)));

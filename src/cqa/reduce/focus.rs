@@ -2,6 +2,7 @@
 
 use super::soundness::{Assumption, Keeps, Soundness};
 use crate::base::{Interner, Lists, Map, NONE, Set};
+use crate::cqa::conflicts::Conflicts;
 use crate::cqa::incidence::Incidence;
 use crate::cqa::matches::{Conjunction, Key, RowIndex};
 use crate::cqa::problem::Problem;
@@ -12,8 +13,23 @@ use crate::database::{Dictionary, Term, Value};
 pub(in crate::cqa) enum Reach {
     /// Enough for deciding, where the conflicts are plain.
     Neighbours,
+    /// Rivals and targets, and theirs in turn. Enough for deciding where no node gains by what depends on it.
+    Supports,
     /// Whole components of the conflicts, as counting needs.
     Components,
+}
+
+impl Reach {
+    pub fn for_deciding(conflicts: &Conflicts) -> Self {
+        let Conflicts { references, merits, nodes, .. } = conflicts;
+        if conflicts.is_plain() {
+            Self::Neighbours
+        } else if !merits.has_weights() && references.raised(&references.links(*nodes), &merits.ranks) == merits.ranks {
+            Self::Supports
+        } else {
+            Self::Components
+        }
+    }
 }
 
 /// Finds the rows of one atom from the answer and the rows of an earlier atom.
@@ -154,7 +170,7 @@ impl<'a> Focus<'a> {
         let local = |node| gathered.local.get(&node).copied().unwrap_or(NONE);
         let multiplicities = match reach {
             Reach::Components => self.multiplicities(&gathered.nodes, with_rows, &gathered.stand_ins),
-            Reach::Neighbours => Vec::new(),
+            Reach::Neighbours | Reach::Supports => Vec::new(),
         };
         Problem { multiplicities, ..self.problem.part(&self.incidence, &gathered.nodes, local, rules) }
     }
@@ -168,10 +184,12 @@ impl<'a> Focus<'a> {
             for &other in self.incidence.edges_of[node].iter().flat_map(|&edge| &self.problem.conflicts.edges[edge]) {
                 gathered.add(other);
             }
-            let links = &self.incidence.links;
-            for &reference in links.needs(node).iter().chain(links.offers(node)) {
+            let (links, references) = (&self.incidence.links, &self.problem.conflicts.references);
+            let is_whole = reach == Reach::Components;
+            for &reference in links.needs(node).iter().chain(if is_whole { links.offers(node) } else { &[] }) {
                 if gathered.references.insert(reference) {
-                    self.problem.conflicts.references.members(reference).for_each(|other| _ = gathered.add(other));
+                    let referrers = if is_whole { &references.referrers[reference] } else { &[] };
+                    referrers.iter().chain(&references.targets[reference]).for_each(|&other| _ = gathered.add(other));
                 }
             }
             for &class in &self.incidence.classes_of[node] {
