@@ -2,7 +2,7 @@
 
 import json
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -70,9 +70,9 @@ def random_graph(size: int, degree: int) -> inputs.Edges:
 def offices(rows: int, noise: float, *, swaps: bool = False) -> Database:
     """Eight FDs. Each cell is spoilt with this probability: by a typo, or by the value of another row."""
     rng = random.Random(1)
-    spoil: Callable[[object, int], object] = lambda cell, column: (
-        clean(rng.randrange(rows))[column] if swaps else f"{cell}x{rng.randrange(5)}"
-    )
+
+    def spoil(cell: object, column: int) -> object:
+        return clean(rng.randrange(rows))[column] if swaps else f"{cell}x{rng.randrange(5)}"
 
     def clean(number: int) -> Row:
         office, area = number // 25, number // 200

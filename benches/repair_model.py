@@ -20,7 +20,8 @@ def add_dependency(model: Any, group: dict[object, list[Any]]) -> None:
 
 def build(database: Any, cp_model: Any) -> Any:
     """One variable for the rows that no constraint tells apart, and one for each class of an FD."""
-    model, weights, tables = cp_model.CpModel(), [], {}
+    model, tables = cp_model.CpModel(), {}
+    weights: list[Any] = []
     for name, (header, rows) in database["tables"].items():
         is_keyed = database["pairs"] or any(own[0] == name and own[2] is None for own in database["dependencies"])
         merged: dict[tuple[object, ...], int] = defaultdict(int)
