@@ -59,6 +59,6 @@ pub use base::{Error, ErrorKind, Place};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use cqa::{Encoding, Engine, Representation, Statistics, Widths};
-pub use database::{Datum, Instance, InstanceBuilder, Range, Semantics};
+pub use database::{ColumnSource, ColumnValue, Datum, Instance, InstanceBuilder, Range, Semantics, SourceType};
 pub use logic::Formula;
-pub use structure::Structure;
+pub use structure::{Network, Structure};

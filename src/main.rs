@@ -4,6 +4,7 @@
 /// The copy that runs is the library's, since `run_command_line` is released.
 #[expect(dead_code)]
 mod cli;
+#[allow(dead_code, unused_imports)]
 mod shared;
 
 /// Tables are many short-lived vectors and a few huge ones, and this allocator is faster at both.

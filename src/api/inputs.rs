@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::base::{Budget, Error};
-use crate::database::{Instance, InstanceBuilder};
+use crate::database::{Declared, Instance, InstanceBuilder, SourceType};
 use crate::logic::Formula;
 use crate::report::dot;
-use crate::structure::{Element, Format, Structure};
+use crate::structure::{Element, Format, Network, Structure};
 use crate::syntax::Source;
 
 fn read_text(path: &Path, options: &Options, budget: &Budget) -> Result<Source, Error> {
@@ -94,6 +94,17 @@ impl Structure {
         self.extend_from(path.as_ref(), options, Self::add_weights)
     }
 
+    /// Gives an element a decimal weight, such as `0.5`.
+    ///
+    /// ```
+    /// let mut edge = courcelle::Structure::parse("a b")?;
+    /// assert!(edge.set_weight("a", "0.5").is_ok() && edge.set_weight("c", "1").is_err());
+    /// # Ok::<(), courcelle::Error>(())
+    /// ```
+    pub fn set_weight(&mut self, element: &str, weight: &str) -> Result<(), Error> {
+        self.weigh(element, weight)
+    }
+
     /// Lets every element weigh one.
     pub fn clear_weights(&mut self) {
         self.drop_weights();
@@ -119,6 +130,24 @@ impl Structure {
     }
 }
 
+impl Network {
+    /// The structure with the vertices as elements, and the relation `E`.
+    pub fn build(&self, options: &Options) -> Result<Structure, Error> {
+        Ok(self.with_elements(false, options)?.0)
+    }
+
+    /// Its [incidence structure](Structure::incidence), and the numbers of the edges as they follow the vertices there.
+    pub fn incidence(&self, options: &Options) -> Result<(Structure, Vec<usize>), Error> {
+        self.with_elements(true, options)
+    }
+
+    fn with_elements(&self, of_edges: bool, options: &Options) -> Result<(Structure, Vec<usize>), Error> {
+        let built = options.run(|budget| self.structure(of_edges, budget))?;
+        options.warn(built.0.warnings.iter().cloned());
+        Ok(built)
+    }
+}
+
 impl Instance {
     /// Parses the text of a `.cqa` file.
     ///
@@ -140,6 +169,26 @@ impl Instance {
     /// Whether a column of the query shows an aggregate, so that its values are [ranges](crate::Range).
     pub fn is_range(&self, column: usize) -> bool {
         self.query.as_ref().is_some_and(|query| column < query.columns.len() && query.is_range(column))
+    }
+
+    /// The type that all sources of a column of the query agree on. [`SourceType`] has an example.
+    pub fn source_type(&self, column: usize) -> Option<SourceType> {
+        let sources = self.query.as_ref()?.sources.get(column)?.iter();
+        sources.map(|own| self.database.tables[own.table].declared[own.index]).reduce(Declared::with)?.for_showing()
+    }
+
+    /// Each table that was read, with the names and the types of its columns.
+    ///
+    /// ```
+    /// let instance = courcelle::Instance::parse("relation R(id). R(1).")?;
+    /// assert_eq!(instance.tables().collect::<Vec<_>>(), [("R", vec![("id".to_string(), None)])]);
+    /// # Ok::<(), courcelle::Error>(())
+    /// ```
+    pub fn tables(&self) -> impl Iterator<Item = (&str, Vec<(String, Option<SourceType>)>)> {
+        self.database.tables.iter().filter(|table| !table.is_unread).map(|table| {
+            let columns = (0..table.arity).map(|own| (table.column_name(own), table.declared[own].for_showing()));
+            (&*table.name, columns.collect())
+        })
     }
 
     /// Every file that was read.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::held::Held;
-use crate::database::{Database, Datum, FactId, Instance, csv_text, repair_as_csv};
+use crate::database::{Database, Datum, FactId, Instance, csv_text, kept_rows, repair_as_csv};
 
 /// A row of an instance. It prints as a `.cqa` file would state it, such as `Emp(1, "New York")`.
 ///
@@ -33,6 +33,11 @@ impl<'a> Fact<'a> {
     pub fn values(self) -> impl Iterator<Item = Datum> + use<'a> {
         let (table, row) = self.database.locate(self.id);
         table.row(row).iter().map(move |&value| Datum::of(value, &self.database.dictionary))
+    }
+
+    /// Its values as the data spells them; null is empty.
+    pub fn texts(self) -> impl Iterator<Item = &'a str> {
+        self.database.cells(self.id)
     }
 
     /// Its file, and its line or row there, from 1.
@@ -87,6 +92,24 @@ impl Repair<'_> {
     pub fn dropped(&self) -> impl Iterator<Item = Fact<'_>> {
         let mut kept = self.kept.iter().copied().peekable();
         FactId::all(self.instance.fact_count()).filter(move |id| kept.next_if_eq(id).is_none()).map(|id| self.fact(id))
+    }
+
+    /// The rows of the input that stay, each with its file and line. A fact comes as often as it stays: once under a
+    /// key, and else for each row that states it.
+    ///
+    /// ```
+    /// let instance = courcelle::Instance::parse("fd R: 1 -> 2. R(a, 1).\nR(a, 2).\nR(a, 1).")?;
+    /// let cleaning = courcelle::Repairs::new(&instance).clean()?;
+    /// assert_eq!(cleaning.repair().rows().map(|(_, (_, line))| line).collect::<Vec<_>>(), [1, 3]);
+    /// # Ok::<(), courcelle::Error>(())
+    /// ```
+    pub fn rows(&self) -> impl Iterator<Item = (Fact<'_>, (&str, usize))> {
+        let database = &self.instance.database;
+        let all = (0..database.tables.len()).flat_map(|index| kept_rows(&self.instance, index, &self.kept));
+        all.map(|(id, table, row)| {
+            let (file, line) = database.origin_in(table, row);
+            (self.fact(id), (file, line as usize))
+        })
     }
 
     /// Each table's name, and its header and kept rows as they were written. See [`Csv::new`] for `is_verbatim`.

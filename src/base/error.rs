@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::shared::without_passwords;
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// Why an operation gave no answer.
@@ -68,7 +70,7 @@ pub struct Place {
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self(Box::new(Details { kind, message, help: None, place: None }))
+        Self(Box::new(Details { kind, message: without_passwords(&message).into(), help: None, place: None }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -103,7 +105,7 @@ impl Error {
     }
 
     pub(crate) fn prefixed(mut self, context: impl fmt::Display) -> Self {
-        self.0.message = format!("{context}: {}", self.0.message);
+        self.0.message = format!("{}: {}", without_passwords(&context.to_string()), self.0.message);
         self
     }
 

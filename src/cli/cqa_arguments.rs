@@ -14,6 +14,7 @@ Examples:
   courcelle cqa certain instance.cqa --witness
   courcelle cqa certain t=dirty.csv --dcs rules.txt --query 'SELECT city FROM t' --possible
   courcelle cqa count shop.db --constraint 'fd orders: customer -> country'
+  courcelle cqa conflicts postgresql://ada@localhost/shop --constraint 'key orders(id)'
   courcelle cqa repairs instance.cqa --sample 3 --seed 7
   courcelle cqa clean staff.csv --constraint 'key staff(id)' --priority-column staff.updated --out clean";
 
@@ -30,7 +31,7 @@ pub(super) const ENCODINGS: [(&str, Encoding); 3] =
 
 #[derive(Args)]
 pub(super) struct Inputs {
-    /// .cqa files, tables (CSV, TSV, Parquet, .xlsx; NAME=path names one) and SQLite databases; - is standard input
+    /// .cqa files, tables (CSV, TSV, Parquet, .xlsx; NAME=path names one), SQLite databases and postgresql:// URLs; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Datalog rules or SQL, or a .sql file, in place of the files' query

@@ -11,7 +11,7 @@ use miette::{
 
 use super::failure::Failure;
 use super::stderr::remark;
-use crate::shared::printable;
+use crate::shared::{printable, without_passwords};
 
 /// One line of a file, which knows its own number.
 #[derive(Debug)]
@@ -85,7 +85,9 @@ pub(super) fn report(failure: &Failure) -> u8 {
         Failure::Library(error) => {
             print(&Shown { message: error.message(), help: error.help(), excerpt: error.place().map(MarkedLine::new) })
         }
-        Failure::Usage { message, help } => print(&Shown { message, help: *help, excerpt: None }),
+        Failure::Usage { message, help } => {
+            print(&Shown { message: &without_passwords(message), help: *help, excerpt: None })
+        }
         Failure::ClosedPipe => {}
     }
     failure.exit_status()

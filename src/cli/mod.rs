@@ -28,17 +28,27 @@ use courcelle::Monitor;
 use self::arguments::{Arguments, Command};
 use self::failure::Outcome;
 use self::output::Output;
+use crate::shared::without_passwords;
 
 /// Runs the `courcelle` command on the process's arguments.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     restart::with_small_reserves();
-    let arguments = Arguments::parse();
+    let arguments = parse_arguments();
     let outcome = match Monitor::start(arguments.options()) {
         Ok(monitor) => watchdog::watch(&monitor, || run(&arguments, &monitor)),
         Err(error) => Err(error.into()),
     };
     outcome.map_or_else(|failure| diagnostic::report(&failure).into(), |()| ExitCode::SUCCESS)
+}
+
+/// Clap quotes a wrong argument, so it is shown one with no password.
+fn parse_arguments() -> Arguments {
+    Arguments::try_parse().unwrap_or_else(|error| {
+        let masked = std::env::args_os()
+            .map(|own| own.to_str().map_or(own.clone(), |text| without_passwords(text).into_owned().into()));
+        Arguments::try_parse_from(masked).err().unwrap_or(error).exit()
+    })
 }
 
 fn run(arguments: &Arguments, monitor: &Monitor) -> Outcome {

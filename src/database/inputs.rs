@@ -1,6 +1,7 @@
 //! Sorts the inputs into scripts and files of rows, and reads the rows.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use rayon::prelude::*;
@@ -9,10 +10,13 @@ use super::instance::InstanceBuilder;
 use super::read::parser::starts_like_statements;
 use super::sources::sqlite::Sqlite;
 use super::sources::sqlite_header::{self, is_sqlite};
-use super::sources::{Contents, FileRequest, MemoryTable, TableFormat, outline_from_start, read_or_wait};
+use super::sources::{
+    ColumnSource, Contents, FileRequest, MemoryTable, Postgres, TableFormat, columnar, outline_from_start, read_or_wait,
+};
 use super::waiting::{Unread, Waiting};
 use super::{Database, Dictionary, Table, names};
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Error, Map, Result};
+use crate::shared::after_server_scheme;
 use crate::syntax::bytes::{extension_of, is_standard_input, name_of, read_bytes, stem_of};
 use crate::syntax::{Source, Span};
 
@@ -33,6 +37,14 @@ pub(super) struct DataFile<'a> {
 pub(super) enum RowSource<'a> {
     File(DataFile<'a>),
     Memory(&'a MemoryTable),
+    Columns(&'a str, &'a Arc<dyn ColumnSource>),
+}
+
+/// Each URL is connected to once, so that all its tables are of one snapshot.
+type Servers = Map<String, Result<Arc<Postgres>>>;
+
+pub(super) fn server_url(path: &Path) -> Option<&str> {
+    path.to_str().filter(|text| after_server_scheme(text).is_some())
 }
 
 impl RowSource<'_> {
@@ -40,6 +52,7 @@ impl RowSource<'_> {
         match self {
             Self::File(file) => name_of(&file.path),
             Self::Memory(table) => table.source_name(),
+            Self::Columns(name, _) => format!("<rows of {name}>"),
         }
     }
 
@@ -65,7 +78,7 @@ pub(super) fn sort<'a>(
 ) -> Result<Sorted<'a>> {
     let is_named = relation.is_some();
     let data = |bytes| Ok(Sorted::Data(DataFile { relation, path: path.into(), bytes, request: None }));
-    if is_named || TableFormat::named(path).is_some() || is_sqlite(path) {
+    if is_named || server_url(path).is_some() || TableFormat::named(path).is_some() || is_sqlite(path) {
         return data(None);
     }
     let bytes = read_bytes(path, budget)?;
@@ -80,7 +93,12 @@ pub(super) fn sort<'a>(
 }
 
 /// Leaves the one table that the user has named. A file's only table is named after the file.
-fn name_tables(contents: &mut Contents, file: &DataFile<'_>, is_database: bool) -> Result<Vec<String>> {
+fn name_tables(contents: &mut Contents, file: &DataFile<'_>, rows: Option<&Unread>) -> Result<Vec<String>> {
+    let (is_database, noun) = match rows {
+        Some(Unread::Sqlite(_)) => (true, "SQLite table"),
+        Some(Unread::Postgres(_)) => (true, "PostgreSQL table"),
+        _ => (false, "sheet"),
+    };
     let Contents { tables, unreadable, .. } = contents;
     let own_names = |tables: &[Table]| tables.iter().map(|table| table.name.clone()).collect();
     if let ([only], [], false) = (&mut tables[..], &unreadable[..], is_database) {
@@ -90,7 +108,8 @@ fn name_tables(contents: &mut Contents, file: &DataFile<'_>, is_database: bool) 
     }
     let Some(relation) = &file.relation else { return Ok(own_names(tables)) };
     let known = tables.iter().map(|table| &*table.name).chain(unreadable.iter().map(|entry| &*entry.0));
-    let index = names::find(relation, known, true, if is_database { "SQLite table" } else { "sheet" })?;
+    let in_schema = tables.iter().position(|table| table.is_in_schema && table.alias.as_ref() == Some(relation));
+    let index = in_schema.map_or_else(|| names::find(relation, known, true, noun), Ok)?;
     if let Some(index) = index.checked_sub(tables.len()) {
         return Err(unreadable.swap_remove(index).1);
     }
@@ -135,8 +154,16 @@ impl RowReader<'_> {
         Contents { dictionary: Dictionary::new(self.builder.reading.clone()), ..Contents::default() }
     }
 
-    fn open(&self, source: &mut RowSource<'_>, pieces: usize) -> Result<Opened> {
+    fn open(&self, source: &mut RowSource<'_>, servers: &Servers, pieces: usize) -> Result<Opened> {
         match source {
+            RowSource::File(file) if let Some(url) = server_url(&file.path) => {
+                let server = servers[url].clone()?;
+                Ok((server.outline(), "row", Some(Unread::Postgres(server))))
+            }
+            RowSource::Columns(name, source) => {
+                let tables = vec![columnar::outline(name, &***source)?];
+                Ok((Contents { tables, ..self.empty_contents() }, "row", Some(Unread::Columns(Arc::clone(source)))))
+            }
             RowSource::File(file) => self.open_file(file, pieces),
             RowSource::Memory(table) => {
                 let mut contents = self.empty_contents();
@@ -189,16 +216,25 @@ impl RowReader<'_> {
         // Files that cannot be dealt out evenly are cut into pieces.
         let files = sources.iter().filter(|source| matches!(source, RowSource::File(_))).count();
         let pieces = if files.is_multiple_of(threads) { 1 } else { threads };
-        let opened: Vec<_> = sources.par_iter_mut().map(|source| self.open(source, pieces)).collect();
+        let mut servers = Servers::default();
+        for source in &sources {
+            if let RowSource::File(file) = source
+                && let Some(url) = server_url(&file.path)
+            {
+                servers.entry_ref(url).or_insert_with(|| Postgres::open(url, self.budget).map(Arc::new));
+            }
+        }
+        let opened: Vec<_> = sources.par_iter_mut().map(|source| self.open(source, &servers, pieces)).collect();
         let mut waiting = Vec::new();
         for (source, opened) in sources.iter().zip(opened) {
             let add = || {
-                let ((mut contents, unit, unread), name) = (opened?, source.name());
+                let (mut contents, unit, unread) = opened?;
+                let name =
+                    if let Some(Unread::Postgres(server)) = &unread { server.name.clone() } else { source.name() };
                 let own_names = match source {
-                    RowSource::File(file) => {
-                        name_tables(&mut contents, file, matches!(unread, Some(Unread::Sqlite(_))))?
-                    }
+                    RowSource::File(file) => name_tables(&mut contents, file, unread.as_ref())?,
                     RowSource::Memory(_) => Vec::new(),
+                    RowSource::Columns(name, _) => vec![name.to_string()],
                 };
                 let number = database.add_file(&name, unit);
                 let indices = database

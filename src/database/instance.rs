@@ -1,15 +1,18 @@
 //! A database with its constraints and query, and the builder that gathers them.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
 use super::preference::Criterion;
-use super::sources::MemoryTable;
+use super::sources::{ColumnSource, MemoryTable};
 use super::value::Reading;
 use super::{Constraint, ConstraintKind, Database, Datum, FactId, Preference, Query, Semantics, Weight};
 use crate::base::Result;
+use crate::shared::without_passwords;
+use crate::syntax::bytes::name_of;
 use crate::syntax::encoding_named;
 
 /// A database that may violate its constraints, with at most one query.
@@ -114,12 +117,24 @@ impl Instance {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) enum Input {
     Text(String),
-    /// With a name, it is a table whatever its extension.
+    /// With a name, it is a table whatever its extension. The path may be the URL of a server.
     File(Option<String>, PathBuf),
     Rows(Arc<MemoryTable>),
+    Columns(String, Arc<dyn ColumnSource>),
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(text) => without_passwords(text).fmt(out),
+            Self::File(name, path) => (name, name_of(path)).fmt(out),
+            Self::Rows(table) => table.fmt(out),
+            Self::Columns(name, source) => (name, source).fmt(out),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -160,7 +175,8 @@ pub struct InstanceBuilder {
 
 impl InstanceBuilder {
     /// Adds a `.cqa` file, a SQLite database, or a table as a relation named after its file: delimited text,
-    /// Parquet or `.xlsx`. Any of them may be gzipped, and `-` is standard input.
+    /// Parquet or `.xlsx`. Any of them may be gzipped, and `-` is standard input. A `postgresql://` URL adds
+    /// those tables of a server that a constraint or the query names.
     ///
     /// ```
     /// use courcelle::Instance;
@@ -214,6 +230,12 @@ impl InstanceBuilder {
         rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<Datum>>>,
     ) -> Self {
         self.inputs.push(Input::Rows(Arc::new(MemoryTable::new(name, columns, rows))));
+        self
+    }
+
+    /// Adds a table that is held column by column. [`ColumnSource`] has an example.
+    pub fn columns(mut self, name: &str, source: Arc<dyn ColumnSource>) -> Self {
+        self.inputs.push(Input::Columns(name.into(), source));
         self
     }
 
@@ -447,7 +469,7 @@ impl InstanceBuilder {
         self
     }
 
-    /// Of a large delimited file, reads only the columns that a constraint or the query names, and nothing but
+    /// Of a large delimited file, a server or a [`ColumnSource`], reads only the columns that a constraint or the query names, and nothing but
     /// the header if no answer can depend on it. Certain and possible answers stay the same.
     /// Counts and repairs do not, since rows that differ only in other columns become one fact.
     ///

@@ -82,6 +82,7 @@ fn load(builder: &InstanceBuilder, trusts_starts: bool, budget: &Budget) -> Resu
     let mut late = LateReader {
         request: reader.request(Path::new(""), rayon::current_num_threads())?,
         reads_only_named_tables: builder.reads_only_named_tables,
+        reads_only_named_columns: builder.reads_only_named_columns,
         mentions: Mentions {
             constraints: &mut constraints,
             query: query.as_mut(),
@@ -104,7 +105,7 @@ impl<'a> Loader<'a> {
         if is_standard_input(path) && self.instance.paths.iter().any(|earlier| earlier == path) {
             return Err(Error::input("`-` is given twice, and standard input can be read only once"));
         }
-        self.instance.paths.push(path.into());
+        self.instance.paths.extend(inputs::server_url(path).is_none().then(|| path.into()));
         Ok(())
     }
 
@@ -126,6 +127,10 @@ impl<'a> Loader<'a> {
                 }
                 Input::Rows(table) => {
                     row_sources.push(RowSource::Memory(table));
+                    continue;
+                }
+                Input::Columns(name, source) => {
+                    row_sources.push(RowSource::Columns(name, source));
                     continue;
                 }
                 Input::File(name, path) => (name.clone(), path),
@@ -168,7 +173,8 @@ impl<'a> Loader<'a> {
                 }
                 Statement::Relation { name, columns } => self.resolver(source).declare(&name, &columns)?,
                 Statement::Load { relation, path: written } => {
-                    let (path, span) = (script.folder.join(&*written.text), source.span(written.span));
+                    let (path, span) = (Path::new(&*written.text), source.span(written.span));
+                    let path = if inputs::server_url(path).is_some() { path.into() } else { script.folder.join(path) };
                     self.note_path(&path).map_err(|error| span.locate(error))?;
                     row_sources.push(RowSource::File(DataFile {
                         relation: Some(relation.text.into_owned()),

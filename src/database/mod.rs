@@ -4,6 +4,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod datum;
+mod declared;
 mod inputs;
 mod instance;
 mod load;
@@ -23,11 +24,14 @@ mod waiting;
 mod write;
 
 pub use datum::{Datum, Range};
+pub(crate) use declared::Declared;
+pub use declared::SourceType;
 pub use instance::{Instance, InstanceBuilder};
 pub use preference::Semantics;
 pub(crate) use preference::{Preference, Weight, spell_weight};
 pub(crate) use rule::{Body, Constraint, ConstraintKind, ForeignKey, Query, Rule, Subgoal, Term};
+pub use sources::{ColumnSource, ColumnValue};
 pub(crate) use store::{Column, Database};
 pub(crate) use table::{FactId, Table};
 pub(crate) use value::{Dictionary, Kind, Value};
-pub(crate) use write::{csv_text, repair_as_csv};
+pub(crate) use write::{csv_text, kept_rows, repair_as_csv};

@@ -58,6 +58,31 @@ impl Database {
         found.checked_sub(self.tables.len()).map_or(Ok(found), |index| Err(self.unreadable[index].1.clone()))
     }
 
+    pub(super) fn has_schemas(&self) -> bool {
+        self.tables.iter().any(|table| table.is_in_schema)
+    }
+
+    /// Files have no schemas, so where it `may_be_file`, any schema will do for a table of theirs.
+    pub(super) fn find_in_schema(
+        &self,
+        schema: &str,
+        name: &str,
+        ignores_case: bool,
+        may_be_file: bool,
+    ) -> Result<usize> {
+        let served = || self.tables.iter().enumerate().filter(|own| own.1.is_in_schema);
+        let full_names = served().map(|own| own.1.alias.as_deref().unwrap_or_default());
+        let unknown = match names::find(&format!("{schema}.{name}"), full_names, ignores_case, "relation") {
+            Ok(found) => return Ok(served().nth(found).expect("it was among them").0),
+            Err(unknown) => unknown,
+        };
+        match self.find_table(name, ignores_case) {
+            Ok(table) if may_be_file && !self.tables[table].is_in_schema => Ok(table),
+            Err(error) if !self.has_schemas() => Err(error),
+            _ => Err(unknown),
+        }
+    }
+
     /// For a constraint that names no table: the only one for which `missing` counts no unknown column.
     /// If all lack some, the nearest, so that the error names a column.
     pub(super) fn table_that_fits(&self, missing: impl Fn(&Table) -> usize) -> Result<usize> {
@@ -135,6 +160,11 @@ impl Database {
     /// The file and line of a fact.
     pub fn origin(&self, fact: FactId) -> (&str, u32) {
         let (table, row) = self.locate(fact);
+        self.origin_in(table, row)
+    }
+
+    /// The file and line of a row of a table, or of its copies.
+    pub fn origin_in(&self, table: &Table, row: usize) -> (&str, u32) {
         (&self.files[table.origin(row).file as usize].name, table.origin(row).line)
     }
 
@@ -142,8 +172,7 @@ impl Database {
     pub fn copies(&self) -> impl Iterator<Item = (FactId, (&str, u32))> {
         let copies = self.tables.iter().filter_map(|table| Some((table, table.copies.as_deref()?)));
         copies.flat_map(move |(table, copies)| {
-            let origins = (0..copies.places.len()).map(|copy| copies.rows.origin(copy));
-            let placed = origins.map(move |origin| (&*self.files[origin.file as usize].name, origin.line));
+            let placed = (0..copies.places.len()).map(move |copy| self.origin_in(&copies.rows, copy));
             copies.places.iter().map(|place| table.fact(place.0)).zip(placed)
         })
     }

@@ -1,9 +1,11 @@
 //! One relation: its rows, and where and how each was written.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+pub(super) use super::declared::Declared;
 use super::names;
 use super::value::{Cell, Dictionary, Kind, Value};
 use crate::base::{Budget, Error, Result, counted, define_id, hash_of, repeats};
@@ -18,19 +20,6 @@ define_id! {
 pub(crate) struct Origin {
     pub file: u32,
     pub line: u32,
-}
-
-/// What the source of a column says that it holds. Of several sources, the later variant wins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Declared {
-    Exact,
-    Double,
-    /// Text files say nothing.
-    #[default]
-    Nothing,
-    Truth,
-    DateOrTime,
-    Text,
 }
 
 /// The rows that repeat an earlier one. They are no facts, but a written repair has them.
@@ -50,6 +39,8 @@ pub(crate) struct Table {
     pub is_unread: bool,
     /// An index such as SQLite's full-text tables. It counts only where it is named.
     pub is_virtual: bool,
+    /// It is on a server, and its alias has its schema.
+    pub is_in_schema: bool,
     pub arity: usize,
     /// Empty where the columns have only positions.
     pub columns: Vec<String>,
@@ -222,8 +213,15 @@ impl Table {
         self.origins.iter_mut().for_each(|origin| origin.file = file);
     }
 
-    /// Like `translate`, where each column has had a dictionary of its own.
-    pub fn translate_columns(&mut self, translations: &[impl Fn(Value) -> Value + Sync]) {
+    /// Moves the values into `common`, where each column has had a dictionary of its own.
+    pub fn unite_dictionaries(&mut self, dictionaries: Vec<Dictionary>, common: &mut Dictionary) {
+        // The first dictionary is taken over as it is, and the texts of the others are looked up one by one.
+        let mut dictionaries: Vec<(usize, Dictionary)> = dictionaries.into_iter().enumerate().collect();
+        dictionaries.sort_by_key(|(_, own)| Reverse(own.len()));
+        let mut translations: Vec<_> =
+            dictionaries.into_iter().map(|(column, own)| (column, common.absorb(own))).collect();
+        translations.sort_by_key(|entry| entry.0);
+        let translations: &Vec<_> = &translations.into_iter().map(|entry| entry.1).collect();
         let of_row = |row: &mut [Value]| row.iter_mut().zip(translations).for_each(|(value, own)| *value = own(*value));
         self.cells.par_chunks_mut(self.arity).with_min_len(1 << 12).for_each(of_row);
         self.spellings.iter_mut().for_each(|(cell, spelling)| *spelling = translations[*cell % self.arity](*spelling));
@@ -289,6 +287,7 @@ impl Table {
             self.columns = std::mem::take(&mut other.columns);
         }
         (self.is_unread, self.is_virtual) = (other.is_unread && self.len() == 0, self.is_virtual || other.is_virtual);
+        self.is_in_schema |= other.is_in_schema;
         self.alias = self.alias.take().or(other.alias.take());
         if self.written_header.is_none() && columns.is_sorted() {
             self.written_header = other.written_header.take();
@@ -296,7 +295,7 @@ impl Table {
         if other.len() > 0 {
             let is_first = self.len() == 0;
             for (own, &column) in self.declared.iter_mut().zip(&columns) {
-                *own = if is_first { other.declared[column] } else { other.declared[column].max(*own) };
+                *own = if is_first { other.declared[column] } else { other.declared[column].with(*own) };
             }
         }
         if self.len() == 0 && columns.is_sorted() {

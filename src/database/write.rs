@@ -29,17 +29,18 @@ pub(crate) fn csv_text<R: IntoIterator<Item = impl AsRef<str>>>(
     )
 }
 
-/// The rows of the input that stay with the sorted `facts`, in their order, each as a table and a row of that.
-fn kept_rows<'a>(instance: &'a Instance, index: usize, facts: &[FactId]) -> Vec<(&'a Table, usize)> {
+/// The rows of the input that stay with the sorted `facts`, in their order, each as its fact, a table and a row of that.
+pub(crate) fn kept_rows<'a>(instance: &'a Instance, index: usize, facts: &[FactId]) -> Vec<(FactId, &'a Table, usize)> {
     let table = &instance.database.tables[index];
     let is_kept = |row: usize| facts.binary_search(&table.fact(row)).is_ok();
-    let mut rows: Vec<_> = (0..table.len()).filter(|&row| is_kept(row)).map(|row| ((row, 1), table, row)).collect();
+    let mut rows: Vec<_> =
+        (0..table.len()).filter(|&row| is_kept(row)).map(|row| ((row, 1), (table.fact(row), table, row))).collect();
     if let Some(copies) = &table.copies {
         let staying = instance.staying_copies(index).filter(|&(_, row)| is_kept(row));
-        rows.extend(staying.map(|(copy, _)| ((copies.places[copy].1, 0), &copies.rows, copy)));
+        rows.extend(staying.map(|(copy, row)| ((copies.places[copy].1, 0), (table.fact(row), &copies.rows, copy))));
     }
     rows.sort_by_key(|entry| entry.0);
-    rows.into_iter().map(|entry| (entry.1, entry.2)).collect()
+    rows.into_iter().map(|entry| entry.1).collect()
 }
 
 /// A table's header and its rows among the sorted `facts`, cell for cell, as `csv_text` gives them.
@@ -49,6 +50,7 @@ pub(crate) fn repair_as_csv(instance: &Instance, index: usize, facts: &[FactId],
     let header: Vec<String> = table.written_header.clone().unwrap_or_else(names);
     let header = (header.len() == table.arity).then(|| header.iter().map(String::as_str).collect::<Vec<_>>());
     let rows = kept_rows(instance, index, facts).into_iter();
-    let rows = rows.map(|(own, row)| (0..own.arity).map(|column| dictionary.text(own.spelling(row, column))).collect());
+    let rows =
+        rows.map(|(_, own, row)| (0..own.arity).map(|column| dictionary.text(own.spelling(row, column))).collect());
     csv_text(header.into_iter().chain(rows), is_verbatim)
 }

@@ -93,4 +93,6 @@ pub(crate) struct EdgeElements {
     pub first: u32,
     /// The ends of each, and whether it is an arc.
     pub ends: Vec<([u32; 2], bool)>,
+    /// The place of each among the edges that were listed.
+    pub positions: Vec<usize>,
 }

@@ -107,7 +107,7 @@ fn add_weights(structure: &mut Structure, graph: &Structure, links: &[Link]) {
     let missing = links.iter().filter(|link| link.weight == Weight::Absent).count();
     if missing > 0 {
         weights.warning =
-            Some(format!("the file gives no weight for {}, and such an edge weighs 1", counted(missing, "edge")));
+            Some(format!("the graph has no weight for {}, and such an edge weighs 1", counted(missing, "edge")));
     }
 }
 
@@ -140,7 +140,8 @@ fn extend(graph: &Structure, budget: &Budget) -> Result<Structure> {
         relations.extend([0, 1].map(ends_of_arcs));
     }
     let ends = links.iter().map(|link| (link.ends, link.is_arc)).collect();
-    structure.edge_elements = Some(EdgeElements { first: graph.len() as u32, ends }.into());
+    let positions = links.iter().map(|link| link.position).collect();
+    structure.edge_elements = Some(EdgeElements { first: graph.len() as u32, ends, positions }.into());
     RELATIONS.into_iter().zip(relations).try_for_each(|(name, relation)| structure.insert_relation(name, relation))?;
     Ok(structure)
 }

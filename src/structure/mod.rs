@@ -17,6 +17,7 @@ mod weights;
 
 pub(crate) use element::Element;
 pub(crate) use formats::Format;
+pub use formats::Network;
 pub(crate) use graph::Graph;
 pub(crate) use lines::{Line, data_lines};
 pub use model::Structure;

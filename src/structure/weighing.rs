@@ -20,6 +20,18 @@ impl Structure {
         self.weights = Weights::default();
     }
 
+    pub(crate) fn weigh(&mut self, name: &str, text: &str) -> Result<()> {
+        let element =
+            self.element_called(name).ok_or_else(|| Error::input(format!("the structure has no element `{name}`")))?;
+        match Weight::parse(text) {
+            Weight::Unusable => return Err(Error::input(format!("`{name}` has the weight `{text}`; {NO_NUMBER}"))),
+            weight => self.weights.set(element.index(), weight),
+        }
+        // What the graph lacked may just have been given.
+        self.weights.warning = None;
+        Ok(())
+    }
+
     /// The element and the text of the number on each line. `noun` says what the numbers are.
     fn numbered_lines<'a>(&self, source: &'a Source, noun: &str, budget: &Budget) -> Result<Vec<(Element, &'a str)>> {
         let (mut seen, mut entries) = (Set::default(), Vec::new());

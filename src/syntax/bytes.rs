@@ -9,6 +9,7 @@ use flate2::bufread::MultiGzDecoder;
 use rayon::prelude::*;
 
 use crate::base::{Budget, Error, Result, byte_size, counted};
+use crate::shared::without_passwords;
 
 /// Up to this size, packed data may grow by any factor.
 const FREE_EXPANSION_BYTES: u64 = 64 << 20;
@@ -23,7 +24,7 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 
 /// The input's name in messages.
 pub(crate) fn name_of(path: &Path) -> String {
-    if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() }
+    if is_standard_input(path) { "<stdin>".into() } else { without_passwords(&path.to_string_lossy()).into() }
 }
 
 pub(crate) fn unreadable(path: &Path, cause: impl Display) -> Error {

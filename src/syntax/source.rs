@@ -9,6 +9,7 @@ use super::bytes::{name_of, read_bytes};
 use super::decode::{Decoded, decode, unify_line_ends};
 use super::token::{Fault, Parsed};
 use crate::base::{Budget, Error, Place, Result};
+use crate::shared::without_passwords;
 
 /// Characters kept on each side of a mark in a long line.
 const EXCERPT_MARGIN: usize = 70;
@@ -94,6 +95,8 @@ impl Source {
         let before = &self.text[..offset];
         let head = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
         let tail = self.text[offset..].split('\n').next().unwrap_or("");
+        let line = without_passwords(&self.text[offset - head.len()..offset + tail.len()]);
+        let (head, tail) = line.split_at(head.len());
         let kept_head = &head[head.floor_char_boundary(head.len().saturating_sub(EXCERPT_MARGIN))..];
         let kept_tail = &tail[..tail.floor_char_boundary(2 * EXCERPT_MARGIN)];
         Place {

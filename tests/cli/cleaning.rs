@@ -63,10 +63,15 @@ fn bad_weights_and_meaningless_choices_are_errors() {
         folder.fails(&format!("cqa clean {FD} --weight-column places.trust"), 2, &["places.csv, line 3"]);
     }
     folder.write("places.csv", PLACES);
+    folder.write("both.cqa", "weight places(trust). priority places(seen).");
+    folder.write("weights.cqa", "semantics cardinality. weight places(trust).");
+    folder.write("priorities.cqa", "semantics subset. priority places(seen).");
     for (flags, phrase) in [
-        ("--weight-column trust --priority-column seen", "both weights and priorities"),
-        ("--semantics cardinality --weight-column trust", "cannot follow both"),
-        ("--semantics subset --priority-column seen", "cannot follow both"),
+        ("--weight-column trust --priority-column seen", "cannot be used with"),
+        ("--semantics cardinality --weight-column trust", "cannot be used with"),
+        ("both.cqa", "both weights and priorities"),
+        ("weights.cqa", "cannot follow both"),
+        ("priorities.cqa", "cannot follow both"),
         ("--weight-column trust --weight-column id", "a row has one weight"),
         ("--priority-column city", "a priority is a number, a date or a time"),
         ("--weight-column trusts", "trust"),

@@ -21,6 +21,7 @@ mod limits;
 mod networks;
 mod outputs;
 mod paper;
+mod postgres;
 mod ranges;
 mod snapshots;
 mod sql;

@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag_no_case, take_till1};
 use nom::character::complete::{char, satisfy};
-use nom::combinator::{fail, not, opt, peek, recognize};
+use nom::combinator::{consumed, fail, not, opt, peek, recognize};
 use nom::multi::{many0_count, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 
@@ -33,10 +33,18 @@ fn column(input: &str) -> Parsed<'_, Word<'_>> {
     alt((sql_quoted, word)).parse(input)
 }
 
-/// Of `public.staff`, the last part.
+fn dotted(input: &str) -> Parsed<'_, Vec<Word<'_>>> {
+    separated_list1(char('.'), alt((sql_quoted, label))).parse(input)
+}
+
+/// Of `public.staff`, the text is the last part, and the span is the whole.
 fn table(input: &str) -> Parsed<'_, Word<'_>> {
-    let (rest, mut parts) = separated_list1(char('.'), alt((sql_quoted, label))).parse(input)?;
-    Ok((rest, parts.pop().expect("the list is not empty")))
+    let (rest, (span, mut parts)) = consumed(dotted).parse(skip(input))?;
+    Ok((rest, Word { span, text: parts.pop().expect("the list is not empty").text }))
+}
+
+pub(super) fn schema_of<'a>(table: &Word<'a>) -> Option<Word<'a>> {
+    dotted(table.span).ok()?.1.into_iter().nth_back(1)
 }
 
 /// `ALTER TABLE staff ADD CONSTRAINT name`, of which each half may be left out. Gives the table.

@@ -1,6 +1,7 @@
 //! Gives the statements of a `.cqa` file their meaning in a database.
 
 use super::draft::{ConstraintDraft, Draft, Operand};
+use super::pasted::schema_of;
 use super::query_draft::QueryDraft;
 use super::statement::{Application, Condition, Statement};
 use super::variables;
@@ -31,7 +32,15 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn table(&self, name: &Word<'_>) -> Result<usize> {
-        self.at(name.span, self.database.find_table(&name.text, false))
+        self.table_called(name, false)
+    }
+
+    fn table_called(&self, name: &Word<'_>, ignores_case: bool) -> Result<usize> {
+        let found = match schema_of(name) {
+            Some(schema) => self.database.find_in_schema(&schema.text, &name.text, ignores_case, true),
+            None => self.database.find_table(&name.text, ignores_case),
+        };
+        self.at(name.span, found)
     }
 
     fn column(&self, table: usize, name: &Word<'_>) -> Result<usize> {
@@ -108,9 +117,7 @@ impl<'a> Resolver<'a, '_> {
         };
         match name {
             // A constraint that is pasted from SQL may spell its table in another case.
-            Some(name) if !text.starts_with(char::is_lowercase) => {
-                self.at(name.span, self.database.find_table(&name.text, true))
-            }
+            Some(name) if !text.starts_with(char::is_lowercase) => self.table_called(name, true),
             Some(name) => self.table(name),
             None => given.map_or_else(|| self.at(text, self.database.table_that_fits(missing)), Ok),
         }

@@ -74,7 +74,7 @@ impl MemoryTable {
         budget.reserve(8 * (self.cells.len() + rows))?;
         let (mut table, mut cells) = (header::table_under(self.columns.clone())?, Vec::new());
         table.name.clone_from(name);
-        table.declared.fill(Declared::Exact);
+        table.declared.fill(Declared::Unseen);
         for (line, row) in (1..).zip(self.cells.chunks(arity)) {
             budget.tick(table.len())?;
             for (column, datum) in row.iter().enumerate() {
@@ -83,7 +83,7 @@ impl MemoryTable {
                     Error::input(format!("row {line} of `{name}` has {text} in `{column}`, which is no {noun}"))
                         .with_help(help)
                 })?;
-                table.declared[column] = table.declared[column].max(declared);
+                table.declared[column] = table.declared[column].with(declared);
                 cells.push(cell);
             }
             table.push_read(cells.drain(..), Origin { file: 0, line });
@@ -107,7 +107,7 @@ fn canonical(family: Family, text: &str) -> Option<String> {
 
 fn cell_of(datum: &Datum, dictionary: &mut Dictionary) -> std::result::Result<(Cell, Declared), Misspelling> {
     Ok(match datum {
-        Datum::Null => ((Value::NULL, None), Declared::Exact),
+        Datum::Null => ((Value::NULL, None), Declared::Unseen),
         Datum::Integer(number) => (dictionary.read_integer((*number).into()), Declared::Exact),
         Datum::Decimal(text) if text == INFINITY => (dictionary.read_double(f64::INFINITY), Declared::Exact),
         Datum::Decimal(text) if text.strip_prefix('-') == Some(INFINITY) => {

@@ -154,7 +154,7 @@ impl Sqlite {
         let mut select =
             self.connection.prepare(&format!("SELECT * FROM \"{}\"", name.replace('"', "\"\""))).map_err(failed)?;
         let mut table = Table::new(name, columns.len(), columns);
-        table.declared.fill(Declared::Exact);
+        table.declared.fill(Declared::Unseen);
         let (mut rows, mut cells) = (select.query([]).map_err(failed)?, Vec::new());
         while let Some(row) = rows.next().map_err(failed)? {
             let line = table.len() + 1;
@@ -165,7 +165,7 @@ impl Sqlite {
                     let (file, column) = (name_of(&self.path), &table.columns[column]);
                     Error::input(format!("{file}: row {line} of `{name}` has text in `{column}` that is not UTF-8"))
                 })?;
-                table.declared[column] = table.declared[column].max(declared);
+                table.declared[column] = table.declared[column].with(declared);
                 cells.push(cell);
             }
             table.push_read(cells.drain(..), Origin { file: 0, line: line as u32 });
@@ -185,7 +185,7 @@ impl Sqlite {
 /// SQLite gives each cell its own type, whatever the column says.
 fn cell_of(value: ValueRef<'_>, dictionary: &mut Dictionary) -> Option<(Cell, Declared)> {
     Some(match value {
-        ValueRef::Null => ((Value::NULL, None), Declared::Exact),
+        ValueRef::Null => ((Value::NULL, None), Declared::Unseen),
         ValueRef::Integer(number) => (dictionary.read_integer(number.into()), Declared::Exact),
         ValueRef::Real(number) => (dictionary.read_double(number), Declared::Double),
         ValueRef::Text(bytes) => (dictionary.read_cell(str::from_utf8(bytes).ok()?), Declared::Text),

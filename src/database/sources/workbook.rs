@@ -73,7 +73,7 @@ fn spell_serial(serial: ExcelDateTime, has_1904_epoch: bool) -> Option<String> {
 
 fn read_cell(content: &DataRef<'_>, has_1904_epoch: bool, dictionary: &mut Dictionary) -> (Cell, Declared) {
     match content {
-        DataRef::Empty => ((Value::NULL, None), Declared::Exact),
+        DataRef::Empty => ((Value::NULL, None), Declared::Unseen),
         DataRef::Int(number) => (dictionary.read_integer((*number).into()), Declared::Exact),
         DataRef::Float(number) => (dictionary.read_double(*number), Declared::Double),
         DataRef::SharedString(text) => (dictionary.read_cell(text), Declared::Text),
@@ -161,10 +161,10 @@ impl Sheet<'_> {
                 .extend((header::likeness(&names, &sample) == Likeness::Data).then(|| header::looks_like_data(&place)));
             table = header::table_under(names).map_err(|error| error.prefixed(place))?;
         }
-        table.declared.fill(Declared::Exact);
+        table.declared.fill(Declared::Unseen);
         for row in rows {
             for (declared, cell) in table.declared.iter_mut().zip(Self::spread(row, &columns)) {
-                *declared = cell.map_or(*declared, |cell| cell.declared.max(*declared));
+                *declared = cell.map_or(*declared, |cell| cell.declared.with(*declared));
             }
             let read = Self::spread(row, &columns).map(|cell| cell.map_or((Value::NULL, None), |cell| cell.read));
             table.push_read(read, Origin { file: 0, line: row[0].row + 1 });

@@ -161,12 +161,16 @@ pub(crate) fn assign(
     demands.keys().try_for_each(|&column| this.spread_to_joined(column))?;
     this.choose_notations()?;
     this.keep_declared_texts();
+    for (column, request) in &requests.0 {
+        let shown = if *request == Request::Text { Declared::Text } else { Declared::Mixed };
+        this.database.tables[column.table].declared[column.index] = shown;
+    }
     Ok(this.types)
 }
 
 impl<'a, 'u> Assigner<'a, 'u> {
     fn declared(&self, column: Column) -> Declared {
-        self.database.tables[column.table].declared[column.index]
+        self.database.tables[column.table].declared[column.index].for_comparing()
     }
 
     fn is_ordered(&self, column: Column) -> bool {

@@ -1,7 +1,6 @@
 //! Vertex attributes, which become unary relations: `colour_red` for a value, and `open` for a truth value.
 
-use super::format::FormatInput;
-use crate::base::{Interner, Lists, Result};
+use crate::base::{Budget, Interner, Lists, Result};
 use crate::structure::{Relation, Structure, incidence};
 
 pub(super) const MAX_ATTRIBUTES: usize = 256;
@@ -69,8 +68,7 @@ impl Attributes {
         Some(structure)
     }
 
-    pub fn add_relations(self, structure: &mut Structure, input: FormatInput<'_>) -> Result<()> {
-        let file = &input.source.name;
+    pub fn add_relations(self, structure: &mut Structure, file: &str, budget: &Budget) -> Result<()> {
         if self.has_too_many {
             structure
                 .warnings
@@ -81,7 +79,7 @@ impl Attributes {
             (0..).zip(&self.columns).filter(|(_, column)| (1..=MAX_VALUES).contains(&column.values.len()))
         {
             let mut insert = |wanted: String, members: &mut dyn Iterator<Item = u32>| {
-                input.budget.check()?;
+                budget.check()?;
                 let mut name = wanted.clone();
                 while structure.relation(&name).is_some() || incidence::RELATIONS.contains(&&*name) {
                     name.push('_');

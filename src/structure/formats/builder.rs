@@ -89,7 +89,7 @@ impl<'a> GraphBuilder<'a> {
             structure.insert_relation(name, Relation::from_tuples(1, members.into_iter().map(|vertex| [vertex])))?;
         }
         structure.warnings.append(&mut self.warnings);
-        self.attributes.add_relations(&mut structure, self.input)?;
+        self.attributes.add_relations(&mut structure, &self.input.source.name, self.input.budget)?;
         structure.weights = self.vertex_weights;
         structure.listed = (!self.edges.are_plain()).then(|| Arc::new(self.edges));
         Ok(structure)

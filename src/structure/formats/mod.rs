@@ -15,6 +15,7 @@ mod graph6;
 mod graphml;
 mod matrix_market;
 mod metis;
+mod network;
 mod pace;
 mod pajek;
 mod reading;
@@ -23,6 +24,7 @@ mod xml;
 
 pub(crate) use self::format::Format;
 use self::format::Sign;
+pub use self::network::Network;
 use super::facts;
 use crate::base::{Error, Result};
 

@@ -151,11 +151,15 @@ impl<'a, 'q> Binder<'a, 'q> {
         used
     }
 
+    pub fn may_be_schema(&self, name: &Ident) -> bool {
+        is_default_schema(name) || self.composer.database.has_schemas()
+    }
+
     pub fn plain_name<'n>(&self, name: &'n ast::ObjectName) -> Result<&'n Ident> {
         match &name.0[..] {
             [ast::ObjectNamePart::Identifier(only)] => Ok(only),
             [ast::ObjectNamePart::Identifier(schema), ast::ObjectNamePart::Identifier(own)]
-                if is_default_schema(schema) =>
+                if self.may_be_schema(schema) =>
             {
                 Ok(own)
             }

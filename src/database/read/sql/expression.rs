@@ -4,7 +4,7 @@ use sqlparser::ast::{
     self, BinaryOperator, CastKind, DataType, ExactNumberInfo, Expr, Ident, InTarget, Spanned, UnaryOperator,
 };
 
-use super::binder::{Binder, is_default_schema};
+use super::binder::Binder;
 use super::literal::literal;
 use super::scope::Namespace;
 use crate::base::{Error, Result, suggestion};
@@ -91,7 +91,7 @@ impl<'q> Binder<'_, 'q> {
             Expr::Nested(inner) => self.expression(inner),
             Expr::Identifier(name) => self.column(name),
             Expr::CompoundIdentifier(parts)
-                if parts.len() == 2 || (parts.len() == 3 && is_default_schema(&parts[0])) =>
+                if parts.len() == 2 || (parts.len() == 3 && self.may_be_schema(&parts[0])) =>
             {
                 self.qualified(&parts[parts.len() - 2], &parts[parts.len() - 1])
             }

@@ -2,10 +2,12 @@
 
 use sqlparser::ast::{self, Expr, Ident, JoinConstraint, JoinOperator, Spanned, TableFactor, TableWithJoins};
 
+use super::binder::is_default_schema;
 use super::binder::{Binder, Block};
 use super::query::Derived;
 use super::scope::FromItem;
 use crate::base::{Error, Result, counted};
+use crate::database::Table;
 use crate::database::names;
 use crate::database::plan::{Criterion, Expression, Operation, Plan, Variable};
 use crate::syntax::token::Comparator;
@@ -109,9 +111,9 @@ impl<'q> Binder<'_, 'q> {
         Ok((plan, names, variables))
     }
 
-    fn named(&mut self, name: &Ident, may_be_defined: bool) -> Result<(Plan, Vec<String>, Vec<Variable>)> {
+    fn named(&mut self, schema: Option<&Ident>, name: &Ident) -> Result<(Plan, Vec<String>, Vec<Variable>)> {
         let is_named = |cte: &ast::Cte| names::loosely(&cte.alias.name.value) == names::loosely(&name.value);
-        if let Some(index) = self.definitions.iter().rposition(|own| may_be_defined && is_named(own.cte)) {
+        if let Some(index) = self.definitions.iter().rposition(|own| schema.is_none() && is_named(own.cte)) {
             let definition = self.definitions[index];
             let is_itself = |error: &Error| error.message() == format!("unknown relation `{}`", name.value);
             let (plan, names, variables) =
@@ -125,7 +127,16 @@ impl<'q> Binder<'_, 'q> {
             return Ok((plan, self.renamed(names, &definition.cte.alias)?, variables));
         }
         let database = self.composer.database;
-        let table = database.find_table(&name.value, true).map_err(|error| self.locate(error, name.span))?;
+        // PostgreSQL reads a name without quotes in lower case.
+        let lower = name.value.to_lowercase();
+        let is_lowered = |own: &Table| own.is_in_schema && own.name.rsplit('.').next() == Some(&lower);
+        let own =
+            if name.quote_style.is_none() && database.tables.iter().any(is_lowered) { &lower } else { &name.value };
+        let table = match schema {
+            Some(schema) => database.find_in_schema(&schema.value, own, true, is_default_schema(schema)),
+            None => database.find_table(own, true),
+        };
+        let table = table.map_err(|error| self.locate(error, name.span))?;
         self.charge(1 + database.tables[table].arity / 16)?;
         let (plan, variables) = self.composer.scan(table);
         Ok((plan, (0..variables.len()).map(|column| database.tables[table].column_name(column)).collect(), variables))
@@ -151,7 +162,7 @@ impl<'q> Binder<'_, 'q> {
                 let plain = alias.as_ref().map_or(name.to_string(), |alias| format!("{name} {alias}"));
                 self.refuse(factor, &[(&format!("`{factor}`"), factor.to_string() != plain)])?;
                 let own = self.plain_name(name)?;
-                (self.named(own, name.0.len() == 1)?, alias, Some(own))
+                (self.named(name.0.iter().nth_back(1).and_then(ast::ObjectNamePart::as_ident), own)?, alias, Some(own))
             }
             TableFactor::Derived { lateral, subquery, alias, sample } => {
                 self.refuse(factor, &[("LATERAL", *lateral), ("TABLESAMPLE", sample.is_some())])?;

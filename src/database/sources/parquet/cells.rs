@@ -1,27 +1,23 @@
 //! The values of one Parquet column, spelled as a text file would have them.
 
-use bigdecimal::BigDecimal;
-use jiff::SignedDuration;
-use jiff::civil::{DateTime, date};
 use num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::ColumnReader;
 use parquet::data_type::Int96;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::chunk::{Chunk, Levels, Spelled};
+use super::chunk::{Chunk, Levels};
 use crate::base::Result;
 use crate::database::Dictionary;
+use crate::database::sources::typed::{
+    MAX_DECIMAL_BYTES, NANOSECONDS_PER_DAY, Spelled, decimal, duration, moment, short_decimal, single, timestamp,
+};
 use crate::database::table::{ColumnCells, Declared};
 use crate::database::types::{spell_date, spell_time};
 use crate::database::value::{Cell, spell_blob};
 
-const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
-const NANOSECONDS_PER_DAY: i128 = 86_400_000_000_000;
 /// The Julian day of the epoch, from which the old timestamps of 96 bits count.
 const JULIAN_EPOCH: i128 = 2_440_588;
-/// A decimal of 256 bits has 77 digits.
-const MAX_DECIMAL_BYTES: usize = 64;
 
 #[derive(Clone, Copy)]
 enum Sense {
@@ -86,42 +82,13 @@ impl Meaning {
         match (self.sense, self.physical) {
             _ if self.levels.depth > 0 => Declared::Text,
             (Sense::Date | Sense::Time(_) | Sense::Timestamp { .. }, _) | (_, Type::INT96) => Declared::DateOrTime,
-            (Sense::Decimal { .. } | Sense::Half, _) | (_, Type::INT32 | Type::INT64 | Type::FLOAT) => Declared::Exact,
+            (Sense::Half, _) | (_, Type::FLOAT) => Declared::Single,
+            (Sense::Decimal { .. }, _) | (_, Type::INT32 | Type::INT64) => Declared::Exact,
             (_, Type::DOUBLE) => Declared::Double,
             (_, Type::BOOLEAN) => Declared::Truth,
             (_, Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY) => Declared::Text,
         }
     }
-}
-
-fn duration(nanoseconds: i128) -> Option<SignedDuration> {
-    let seconds = nanoseconds.div_euclid(1_000_000_000).try_into().ok()?;
-    Some(SignedDuration::new(seconds, nanoseconds.rem_euclid(1_000_000_000) as i32))
-}
-
-fn moment(nanoseconds: i128) -> Spelled<DateTime> {
-    let moment = duration(nanoseconds).and_then(|since| EPOCH.checked_add(since).ok());
-    moment.filter(|moment| moment.year() >= 0).ok_or("the date is outside the years 0 to 9999")
-}
-
-fn timestamp(nanoseconds: i128, is_utc: bool) -> Spelled<String> {
-    let moment = moment(nanoseconds)?;
-    Ok(format!("{} {}{}", moment.date(), moment.time(), if is_utc { "+00:00" } else { "" }))
-}
-
-fn decimal(digits: BigInt, scale: i32) -> Spelled<String> {
-    let is_sound = (0..=3 * MAX_DECIMAL_BYTES as i32).contains(&scale);
-    is_sound
-        .then(|| BigDecimal::new(digits, scale.into()).normalized().to_plain_string())
-        .ok_or("the decimal has too many digits")
-}
-
-/// The same as `decimal`, with no big integer.
-fn short_decimal(digits: i128, scale: i32) -> Option<String> {
-    let (size, unit) = (digits.unsigned_abs(), 10u128.checked_pow(scale.try_into().ok()?)?);
-    let text =
-        format!("{}{}.{:0width$}", if digits < 0 { "-" } else { "" }, size / unit, size % unit, width = scale as usize);
-    Some(text.trim_end_matches('0').trim_end_matches('.').to_string())
 }
 
 fn integer(number: i64, unsigned: u64, sense: Sense, dictionary: &mut Dictionary) -> Spelled<Cell> {
@@ -140,15 +107,6 @@ fn integer(number: i64, unsigned: u64, sense: Sense, dictionary: &mut Dictionary
 fn old_timestamp(words: &Int96, dictionary: &mut Dictionary) -> Spelled<Cell> {
     let [low, high, day] = [0, 1, 2].map(|word| i128::from(words.data()[word]));
     Ok(dictionary.read_cell(&timestamp((day - JULIAN_EPOCH) * NANOSECONDS_PER_DAY + (high << 32 | low), false)?))
-}
-
-/// The shortest decimal that reads back as this number of single precision.
-fn single(number: f32, dictionary: &mut Dictionary) -> Cell {
-    if number.is_finite() {
-        dictionary.read_cell(&(number + 0.0).to_string())
-    } else {
-        dictionary.read_double(number.into())
-    }
 }
 
 fn half(bits: u16) -> f64 {
@@ -217,22 +175,6 @@ pub(super) fn read_chunk(reader: ColumnReader, chunk: Chunk<'_>, meaning: &Meani
         }
         ColumnReader::FixedLenByteArrayColumnReader(own) => {
             chunk.read(own, |value| address(value.data()), |value, into| binary(value.data(), sense, into))
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::any;
-
-    use super::*;
-
-    crate::testing::seeded! {
-        cases = 2000;
-
-        fn a_short_decimal_is_spelled_as_a_long_one(digits in any::<i128>(), shift in 0..128u32, zeros in 0..4u32, scale in 0..39i32) {
-            let digits = (digits >> shift) / 10i128.pow(zeros) * 10i128.pow(zeros);
-            assert_eq!(short_decimal(digits, scale), decimal(digits.into(), scale).ok());
         }
     }
 }

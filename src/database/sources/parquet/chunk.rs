@@ -7,6 +7,7 @@ use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{AsBytes, DataType};
 
 use crate::base::{Budget, Error, Map, Result};
+use crate::database::sources::typed::Spelled;
 use crate::database::table::ColumnCells;
 use crate::database::value::Cell;
 use crate::database::{Dictionary, Value};
@@ -14,9 +15,6 @@ use crate::syntax::literal::spell_value;
 
 const BATCH_ROWS: usize = 1 << 14;
 const LOOK_AHEAD: usize = 64;
-
-/// A value, or why it has no spelling.
-pub(super) type Spelled<T> = std::result::Result<T, &'static str>;
 
 /// What the levels of a column's entries say.
 #[derive(Clone, Copy)]

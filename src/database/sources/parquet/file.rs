@@ -106,14 +106,7 @@ pub(crate) fn read(bytes: Vec<u8>, request: FileRequest<'_>, contents: &mut Cont
         let columns: Vec<ColumnCells> = columns.into_iter().map(|column| column.1).collect::<Result<_>>()?;
         table.push_columns(&columns, rows, first_row as u32);
     }
-    // The first dictionary is taken over as it is, and the texts of the others are looked up one by one.
-    let mut dictionaries: Vec<(usize, Dictionary)> = dictionaries.into_iter().enumerate().collect();
-    dictionaries.sort_by_key(|(_, own)| Reverse(own.len()));
-    let mut translations: Vec<_> =
-        dictionaries.into_iter().map(|(column, own)| (column, contents.dictionary.absorb(own))).collect();
-    translations.sort_by_key(|entry| entry.0);
-    let translations: Vec<_> = translations.into_iter().map(|entry| entry.1).collect();
-    table.translate_columns(&translations);
+    table.unite_dictionaries(dictionaries, &mut contents.dictionary);
     contents.tables.push(table);
     Ok(())
 }
