@@ -7,6 +7,7 @@ from pathlib import Path
 
 import analytics
 import cleaning
+import frames
 import inputs
 from measure import Rows, Runner, agree, memory, peer, ratio
 from networks import NetworkSuites
@@ -181,6 +182,10 @@ class Suites(NetworkSuites):
         """Certain answers with ranges at scale 1, from CSV, against DuckDB on the plain query; all cores."""
         return analytics.tpch(self.binary, self.folder, self.runner)
 
+    def frames(self) -> Rows:
+        """The whole call of the Python package on frames of 1,000,000 rows, over the command on CSV; all cores."""
+        return frames.frames(self.binary, self.folder, self.runner)
+
     def loading(self) -> Rows:
         """One table of 1,000,000 rows under a key, and a selective query; all cores."""
         yield ["table", "condition", "CSV", "memory", "over the revision", "gzip over CSV", "Parquet over CSV"]
@@ -308,7 +313,7 @@ class Suites(NetworkSuites):
 
 
 NAMES = ["dense", "unguarded", "grids", "answers", "loading", "counting", "growth", "threads", "shapes"]
-NAMES += ["subgraphs", "connectivity", "ranking", "tpch", "cleaning"]
+NAMES += ["subgraphs", "connectivity", "ranking", "tpch", "cleaning", "frames"]
 
 
 def main(binary: str, dense_binary: str, earlier_binary: str, *names: str) -> None:
