@@ -13,9 +13,6 @@ use crate::structure::{Element, Graph, Numbering, Structure};
 use crate::syntax::Source;
 use crate::syntax::literal::spell_value;
 
-/// With no time given, the search assumes a formula like that of dominating sets.
-const TYPICAL_GROWTH: f64 = 3.0;
-
 /// A tree decomposition of a structure's Gaifman graph. Give it to [`crate::Evaluator::decomposition`].
 ///
 /// ```
@@ -88,7 +85,7 @@ impl Decomposition {
             let mut warnings = Vec::new();
             let supplied = TreeDecomposition::supplied_with(structure, &mut warnings, budget)?;
             options.warn(warnings);
-            let found = decompose(graph, time.map_or(Effort::thorough(TYPICAL_GROWTH), Effort::Timed), budget)?;
+            let found = decompose(graph, time.map_or(Effort::Narrow, Effort::Timed), budget)?;
             // The file's own is of the graph as it was read, to which labels or edge elements may have been added.
             let covers_all = structure.decomposition.as_ref().is_some_and(|own| own.1 == graph.len());
             let is_better = |tree: &TreeDecomposition| {

@@ -4,18 +4,22 @@ mod arrange;
 mod bitgraph;
 mod contest;
 mod eliminator;
+mod exact;
 mod greedy;
 mod improve;
 mod kernel;
 mod locality;
+mod narrowing;
 mod nice;
 mod pace;
 mod search;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod timed;
 mod tree;
 mod validate;
+mod vertex_set;
 
 pub(crate) use nice::{Nice, NiceStep};
 pub(crate) use pace::{read_td, write_td};

@@ -1,13 +1,13 @@
-//! Finds a decomposition: safe reductions, greedy orders, then local improvement.
+//! Finds a decomposition: safe reductions, greedy orders, local improvement, and an exact search where it is small.
 
 use std::time::{Duration, Instant};
-
-use rayon::prelude::*;
 
 use super::TreeDecomposition;
 use super::bitgraph::CAPACITY;
 use super::contest::Contest;
+use super::exact::{Decision, decide};
 use super::improve::Improver;
+use super::timed::{TimedSearch, WIDTH_GROWTH};
 use super::validate::validate;
 use super::{kernel, locality};
 use crate::base::{Budget, Lists, Phase, Result};
@@ -17,8 +17,13 @@ use crate::structure::Graph;
 const ROWS_PER_WORK: f64 = 4.0;
 /// A search from a sweep must show a gain within this fraction of its work.
 const TRIAL_SHARE: u64 = 32;
-/// How bags are scored when only the width matters.
-const WIDTH_GROWTH: f64 = 3.0;
+const THOROUGH_WORK: u64 = 400_000_000;
+/// The exact search takes milliseconds on a component of up to this many vertices.
+const TINY: usize = 20;
+/// Up to this size, it is worth a try.
+const SMALL: usize = 64;
+/// About a tenth of a second.
+const EXACT_WORK: u64 = 20_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effort {
@@ -26,6 +31,8 @@ pub(crate) enum Effort {
     /// each vertex of a bag multiplies the rows by `growth`. Work is counted,
     /// not timed, so the result is the same in every run.
     Proportional { growth: f64, most_work: u64 },
+    /// A thorough search, and then an exact one on small components. Work is counted here too.
+    Narrow,
     /// Search for the least width until the time is up or the lower bound is met.
     Timed(Duration),
 }
@@ -33,7 +40,7 @@ pub(crate) enum Effort {
 impl Effort {
     /// Up to about two seconds.
     pub fn thorough(growth: f64) -> Self {
-        Self::Proportional { growth, most_work: 400_000_000 }
+        Self::Proportional { growth, most_work: THOROUGH_WORK }
     }
 
     /// About as long as it takes to build a graph of this size, and at most a few hundredths of a second.
@@ -71,19 +78,24 @@ fn decompose_as_numbered(graph: &Graph, effort: Effort, start: Instant, budget: 
     let kernel = kernel::reduce(graph, budget)?;
     let search =
         KernelSearch { graph: &kernel.graph, components: kernel.graph.components(), lower: kernel.lower, budget };
+    let bounded = |tree| Found { tree, lower: kernel.lower };
     let rest = match effort {
-        _ if kernel.graph.len() == 0 => TreeDecomposition::default(),
-        Effort::Proportional { growth, most_work } => search.for_cost(growth, most_work)?,
+        _ if kernel.graph.len() == 0 => bounded(TreeDecomposition::default()),
+        Effort::Proportional { growth, most_work } => bounded(search.for_cost(growth, most_work)?),
+        Effort::Narrow => search.narrowed(search.for_cost(WIDTH_GROWTH, THOROUGH_WORK)?, EXACT_WORK, &|| false)?,
         // Leave part of a time limit for what follows.
         Effort::Timed(time) => {
             let time = budget.time_left().map_or(time, |left| time.min(left.mul_f64(0.8)));
-            search.for_width(&|| start.elapsed() >= time)?
+            let fresh = |seed| search.start(WIDTH_GROWTH, seed, u64::MAX);
+            let Found { tree, lower } = search.narrowed(fresh(0)?, EXACT_WORK / 100, &|| start.elapsed() >= time)?;
+            let (tree, lower) = TimedSearch::new(&kernel.graph, tree, lower, start, time, budget).run(&fresh)?;
+            Found { tree, lower }
         }
     };
     let mut order = kernel.prefix;
-    order.extend(rest.elimination_order().into_iter().map(|vertex| kernel.originals[vertex as usize]));
+    order.extend(rest.tree.elimination_order().into_iter().map(|vertex| kernel.originals[vertex as usize]));
     let tree = TreeDecomposition::from_order(graph, &order);
-    Ok(Found { tree, lower: kernel.lower })
+    Ok(Found { tree, lower: rest.lower })
 }
 
 struct KernelSearch<'a> {
@@ -137,36 +149,34 @@ impl KernelSearch<'_> {
         Ok(if is_cheaper(&improved, 0.8) { improved } else { first })
     }
 
-    /// Each thread restarts from fresh greedy orders, with longer runs each time.
-    fn for_width(&self, is_late: &(impl Fn() -> bool + Sync)) -> Result<TreeDecomposition> {
-        let best = std::sync::Mutex::new(self.start(WIDTH_GROWTH, 0, u64::MAX)?);
-        let lock = || best.lock().expect("no thread panics");
-        let is_done = || is_late() || lock().width() <= self.lower;
-        (0..rayon::current_num_threads() as u64).into_par_iter().try_for_each(|thread| -> Result<()> {
-            let mut patience = 20_000_000 + 10_000 * self.graph.len() as u64;
-            let mut seed = thread << 32;
-            while !is_done() {
-                let first = if seed == 0 { lock().clone() } else { self.start(WIDTH_GROWTH, seed, u64::MAX)? };
-                let mut improver = Improver::new(self.graph, &first, WIDTH_GROWTH, seed);
-                let (mut record, mut record_work) = (usize::MAX, 0);
-                while improver.work < record_work + patience && !is_done() {
-                    self.budget.check()?;
-                    let goal = improver.largest_bag().min(record);
-                    for _ in 0..64 {
-                        improver.step();
-                    }
-                    if improver.largest_bag() < goal || record == usize::MAX {
-                        (record, record_work) = (improver.largest_bag(), improver.work);
-                        let mut best = lock();
-                        if record <= best.width() {
-                            *best = improver.tree();
-                        }
-                    }
+    /// Searches each small component exactly: a tiny one to the end unless it `is_late`, and the others within `work`.
+    fn narrowed(&self, tree: TreeDecomposition, work: u64, is_late: &dyn Fn() -> bool) -> Result<Found> {
+        let (mut lower, mut spent) = (self.lower, 0);
+        if tree.width() <= lower {
+            return Ok(Found { tree, lower });
+        }
+        let (mut position, mut order) = (vec![0; self.graph.len()], Vec::with_capacity(self.graph.len()));
+        tree.elimination_order().into_iter().enumerate().for_each(|(place, vertex)| position[vertex as usize] = place);
+        for vertices in self.components.iter() {
+            let (part, mut own) = (self.graph.induced(vertices), (0..vertices.len() as u32).collect::<Vec<_>>());
+            own.sort_unstable_by_key(|&vertex| position[vertices[vertex as usize] as usize]);
+            let mut may_go_on = |more: u64| {
+                spent += more;
+                (spent < work || (part.len() <= TINY && !is_late())) && self.budget.check().is_ok()
+            };
+            while part.len() <= SMALL
+                && let width = TreeDecomposition::from_order(&part, &own).width()
+                && width > lower
+            {
+                match decide(&part, width - 1, &mut may_go_on) {
+                    Decision::Order(better) => own = better,
+                    Decision::TooNarrow => lower = width,
+                    Decision::GaveUp => break,
                 }
-                (seed, patience) = (seed + 1, patience + patience / 2);
             }
-            Ok(())
-        })?;
-        Ok(lock().clone())
+            order.extend(own.iter().map(|&vertex| vertices[vertex as usize]));
+        }
+        self.budget.check()?;
+        Ok(Found { tree: TreeDecomposition::from_order(self.graph, &order), lower })
     }
 }

@@ -8,7 +8,9 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use super::contest::Contest;
+use super::exact::{Decision, decide};
 use super::improve::Improver;
+use super::narrowing::{Narrowed, narrow};
 use super::validate::validate;
 use super::{Effort, Nice, NiceStep, TreeDecomposition, decompose, kernel, locality, read_td, write_td};
 use crate::base::{Budget, Lists};
@@ -65,6 +67,44 @@ seeded! {
             assert!(meets_the_definition(&graph, &found.tree));
             assert!(found.lower <= exact && exact <= found.tree.width() && found.tree.width() <= exact + 1);
         }
+    }
+
+    fn the_exact_search_decides_each_width(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let small = random_graph(random, 12);
+        // A path that hangs from it changes no width, and takes the search to its longer sets.
+        let (exact, size) = (treewidth(&small).max(1), small.len() as u32);
+        let tail = if seed % 8 == 0 { [60, 130, 260][seed as usize / 8 % 3] } else { 1 };
+        let path = (0..tail).map(|at| [at, at + 1]);
+        let edges: Vec<[u32; 2]> = small.edges().map(|(a, b)| [a + tail, b + tail]).chain(path).collect();
+        let graph = graph_of((size + tail) as usize, &edges);
+        assert!(matches!(decide(&graph, exact - 1, &mut |_| true), Decision::TooNarrow));
+        for width in [exact, exact + 1] {
+            let Decision::Order(order) = decide(&graph, width, &mut |_| true) else { panic!("none of width {width}") };
+            let tree = TreeDecomposition::from_order(&graph, &order);
+            assert!(order.len() == graph.len() && tree.width() <= width && meets_the_definition(&graph, &tree));
+        }
+        let found = decompose(&graph, Effort::Narrow, &Budget::default()).unwrap();
+        assert_eq!((found.lower, found.tree.width()), (exact, exact));
+    }
+
+    fn narrowing_removes_largest_bags_and_claims_no_false_optimum(seed in any::<u64>()) {
+        let random = &mut random(seed);
+        let graph = random_graph(random, 11);
+        let mut tree = TreeDecomposition::from_order(&graph, &random_decomposition(&graph, random).elimination_order());
+        let score = |tree: &TreeDecomposition| (tree.width(), tree.bags.iter().filter(|bag| bag.len() > tree.width()).count());
+        while tree.width() > 0 {
+            let most = random.random_range(4..=11);
+            match narrow((&graph, &tree), most, random, &mut |_| true, &Budget::default()).unwrap() {
+                Narrowed::Better(better) => {
+                    assert!(meets_the_definition(&graph, &better) && score(&better) < score(&tree));
+                    tree = better;
+                }
+                Narrowed::Stuck => assert!(most < graph.len()),
+                Narrowed::Optimal | Narrowed::GaveUp => break,
+            }
+        }
+        assert_eq!(tree.width(), treewidth(&graph));
     }
 
     fn local_moves_keep_a_decomposition_valid_and_never_widen_it(seed in any::<u64>()) {
@@ -162,5 +202,15 @@ fn a_long_graph_is_swept_only_where_no_greedy_order_is_narrower() {
         let tree = contest.winner(&graph).unwrap();
         validate(&graph, &tree).unwrap();
         assert_eq!(tree.width(), width);
+    }
+}
+
+#[test]
+fn a_graph_on_which_greedy_orders_fail_gets_its_treewidth() {
+    // Graph 50503 of the House of Graphs.
+    let (structure, budget) = (crate::Structure::parse_as("J??s[`HS@O_", "graph6").unwrap(), Budget::default());
+    for effort in [Effort::Narrow, Effort::Timed(Duration::ZERO)] {
+        let found = decompose(&structure.gaifman_graph(&budget).unwrap(), effort, &budget).unwrap();
+        assert_eq!((found.lower, found.tree.width()), (3, 3));
     }
 }
