@@ -10,6 +10,7 @@ use super::guards::{self, Guards, Pattern};
 use super::packed::BitLayout;
 use super::program::TypeProgram;
 use super::rows::{FormulaMachine, Shared};
+use super::symmetry::interchangeable;
 use crate::base::{Budget, Error, Map, Result};
 use crate::decomposition::{Nice, TreeDecomposition};
 use crate::logic::{Atom, CardTest, Formula, Node, Sort, Var};
@@ -26,7 +27,7 @@ pub(super) const MAX_FREE: usize = 30;
 pub(crate) struct Mode {
     /// Evaluate the formula as it is written.
     pub is_literal: bool,
-    /// Use no fast path: no frontier or packed rows, no replayed or thinned tables, no pruned or compacted types.
+    /// Use no fast path: no frontier, packed rows or orbits, no replayed or thinned tables, no pruned or compacted types.
     pub is_general: bool,
 }
 
@@ -37,6 +38,7 @@ pub(crate) struct Compiled {
     guards: Guards,
     choices: Vec<Choice>,
     program: TypeProgram,
+    pub(super) interchangeable: Vec<Vec<usize>>,
     /// The whole formula, if it needs no types where the structure suits it.
     pub(super) fragment: Option<Fragment>,
     /// A guess at the factor by which one more slot multiplies the rows.
@@ -85,7 +87,9 @@ impl Compiled {
         let choices = guards.allowed_choices(free.len(), budget)?;
         let for_types = if program.is_true() { 0.0 } else { 3.0 };
         let growth = (choices.len() as f64 + guards.demands as f64 + for_types).clamp(1.5, 8.0);
-        Ok(Arc::new(Self { formula, mode, guards, choices, program, fragment, growth }))
+        let is_guarded = program.is_true() && !mode.is_general;
+        let interchangeable = if is_guarded { interchangeable(&guards, &choices, free.len()) } else { Vec::new() };
+        Ok(Arc::new(Self { formula, mode, guards, choices, program, interchangeable, fragment, growth }))
     }
 
     /// Unless a decomposition is `given`, `decompose` gets the Gaifman graph of as much of the structure as the formula reads.
@@ -150,7 +154,16 @@ impl PlannedFormula {
         let layout = BitLayout { sets: formula.free.len(), demands: guards.demands, slots: schedule.slots };
         let patterns: Vec<&[Pattern]> =
             self.selections.iter().map(|index| index.map_or(&[][..], |index| &guards.selections[index].1)).collect();
-        let shared = Shared { schedule, layout, choices, universal: &guards.universal, patterns: &patterns, budget };
+        let interchangeable = if semiring.ignores_choices() { &self.compiled.interchangeable[..] } else { &[] };
+        let shared = Shared {
+            schedule,
+            layout,
+            choices,
+            universal: &guards.universal,
+            patterns: &patterns,
+            interchangeable,
+            budget,
+        };
         let automaton = Automaton::new(program, schedule, !mode.is_general, budget);
         let run = Run { replays_tables: !mode.is_general, ..run };
         with_bits!(layout.length(), B => run.evaluate(schedule, FormulaMachine::<B>::new(shared, automaton), semiring, stats))

@@ -14,6 +14,7 @@ mod optima;
 mod packed;
 mod program;
 mod rows;
+mod symmetry;
 mod tasks;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use super::automaton::{Automaton, State};
 use super::guards::Pattern;
 use super::packed::{BitLayout, Update};
+use super::symmetry::Orbits;
 use crate::base::{Budget, Map, Result};
 use crate::tables::Bits;
 use crate::tables::semiring::Choice;
@@ -26,6 +27,8 @@ pub(super) struct Shared<'a> {
     pub universal: &'a [Pattern],
     /// The patterns of each relation of the schedule.
     pub patterns: &'a [&'a [Pattern]],
+    /// Classes of sets that may be exchanged.
+    pub interchangeable: &'a [Vec<usize>],
     pub budget: &'a Budget,
 }
 
@@ -34,13 +37,19 @@ pub(super) struct FormulaMachine<'a, B> {
     automaton: Automaton<'a>,
     /// The bits of the free sets, in every slot.
     trace: B,
+    orbits: Orbits<B>,
 }
 
 impl<'a, B: Bits> FormulaMachine<'a, B> {
     pub fn new(shared: Shared<'a>, automaton: Automaton<'a>) -> Self {
         let layout = shared.layout;
         let set_bits = Slot::all(layout.slots).flat_map(|slot| layout.start(slot)..layout.start(slot) + layout.sets);
-        Self { shared, automaton, trace: B::with(layout.length(), set_bits) }
+        Self {
+            shared,
+            automaton,
+            trace: B::with(layout.length(), set_bits),
+            orbits: Orbits::new(shared.interchangeable, layout),
+        }
     }
 
     fn has_types(&self) -> bool {
@@ -62,7 +71,7 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         rows: &[FormulaRow<B>],
         successors: &mut Successors<'_, FormulaRow<B>>,
     ) -> Result<()> {
-        let Shared { schedule, layout, choices, universal, patterns, budget } = self.shared;
+        let Shared { schedule, layout, choices, universal, patterns, budget, .. } = self.shared;
         for (turn, &choice) in choices.iter().enumerate() {
             budget.tick(turn)?;
             let Some(update) = Update::new(layout, universal, patterns, schedule.context(context), choice) else {
@@ -74,6 +83,11 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
                     Some(FormulaRow { bits, state: self.automaton.after_introducing(row.state, context, choice)? })
                 })?;
                 self.automaton.status()?;
+            } else if !self.orbits.are_trivial() {
+                successors.add_choice(rows, false, |row| {
+                    let bits = update.apply(&row.bits).filter(|_| self.orbits.is_first(&row.bits, choice))?;
+                    Some(FormulaRow { bits: self.orbits.leader(bits), ..*row })
+                })?;
             } else {
                 successors.add_choice(rows, update.may_merge, |row| {
                     Some(FormulaRow { bits: update.apply(&row.bits)?, ..*row })
@@ -92,9 +106,18 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         let layout = self.shared.layout;
         let (start, end) = (layout.start(slot), layout.start(slot.next()));
         let (own, demands) = (B::with(layout.length(), start..end), B::with(layout.length(), start + layout.sets..end));
+        let (has_types, has_orbits) = (self.has_types(), !self.orbits.are_trivial());
         for (index, row) in RowId::number(rows).filter(|(_, row)| row.bits.covers(&demands)) {
-            if let Some(state) = self.automaton.after_forgetting(row.state, slot) {
-                emit(index, FormulaRow { bits: row.bits.without(&own), state }, row.bits.field(start, layout.sets))?;
+            let state = if has_types { self.automaton.after_forgetting(row.state, slot) } else { Some(row.state) };
+            let Some(state) = state else { continue };
+            let (mut bits, mut times) = (row.bits.without(&own), 1);
+            if has_orbits {
+                bits = self.orbits.leader(bits);
+                times = self.orbits.preimages(&row.bits, &bits);
+            }
+            // One call, so that it is inlined.
+            for bits in std::iter::repeat_n(bits, times) {
+                emit(index, FormulaRow { bits, state }, row.bits.field(start, layout.sets))?;
             }
         }
         Ok(())

@@ -91,7 +91,7 @@ impl<'a> Task<'a> {
 
     pub(super) fn solve_grounded<S: Semiring>(&mut self, meaning: &Grounding<'_>, semiring: S) -> Result<Total<S>> {
         self.stats.rows_by_element.clear();
-        match self.prepare(meaning, S::NEEDS_ONE_SOLUTION)? {
+        match self.prepare(meaning, S::NEEDS_ONE_SOLUTION, semiring.ignores_choices())? {
             Preparation::Frontier(itinerary) => itinerary.run(semiring, self.run, &mut self.stats),
             Preparation::Types(plan) => {
                 let total = plan.run(semiring, self.run, &mut self.stats)?;
@@ -101,7 +101,12 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn prepare(&mut self, meaning: &Grounding<'_>, needs_one_solution: bool) -> Result<Preparation> {
+    fn prepare(
+        &mut self,
+        meaning: &Grounding<'_>,
+        needs_one_solution: bool,
+        ignores_choices: bool,
+    ) -> Result<Preparation> {
         let (budget, size) = (self.run.budget, self.structure.len());
         let symbols: Vec<&Relation> = meaning.relations.iter().map(|relation| &**relation).collect();
         let compiled = Compiled::new(&meaning.formula, self.mode, budget)?;
@@ -118,8 +123,10 @@ impl<'a> Task<'a> {
             Ok(supplied.as_ref().map(|tree| tree.extended(graph)).filter(is_cheaper).unwrap_or(found))
         };
         let mut tree = given.cloned();
+        let has_orbits = ignores_choices && !compiled.interchangeable.is_empty();
         if let Some(fragment) = &compiled.fragment
             && let Some(network) = Network::new(fragment, size, &symbols, budget)?
+            && (!has_orbits || network.mostly_branches())
         {
             if tree.is_none() && !network.mostly_branches() {
                 tree = Some(search(&network.gaifman)?);

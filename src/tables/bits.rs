@@ -19,6 +19,8 @@ pub(crate) trait Bits: Clone + Ord + Hash + Send + Sync {
     fn or(&self, other: &Self) -> Self;
     fn and(&self, other: &Self) -> Self;
     fn without(&self, other: &Self) -> Self;
+    fn xor(&self, other: &Self) -> Self;
+    fn lowered(&self, distance: usize) -> Self;
     fn meets(&self, other: &Self) -> bool;
     fn covers(&self, other: &Self) -> bool;
     /// Moves the bits outside `staying`, a run of the lowest, up by `distance`, which is below 64.
@@ -61,6 +63,16 @@ macro_rules! word_bits {
             #[inline]
             fn without(&self, other: &Self) -> Self {
                 self & !other
+            }
+
+            #[inline]
+            fn xor(&self, other: &Self) -> Self {
+                self ^ other
+            }
+
+            #[inline]
+            fn lowered(&self, distance: usize) -> Self {
+                self >> distance
             }
 
             #[inline]
@@ -143,6 +155,18 @@ impl Bits for WideBits {
 
     fn without(&self, other: &Self) -> Self {
         self.combined(other, |a, b| a & !b)
+    }
+
+    fn xor(&self, other: &Self) -> Self {
+        self.combined(other, |a, b| a ^ b)
+    }
+
+    fn lowered(&self, distance: usize) -> Self {
+        let words = self.0.as_raw_slice();
+        let pairs = words.iter().zip(words.iter().skip(1).chain([&0]));
+        Self(BitVec::from_vec(
+            pairs.map(|(&low, &high)| (((high as u128) << usize::BITS | low as u128) >> distance) as usize).collect(),
+        ))
     }
 
     fn meets(&self, other: &Self) -> bool {

@@ -4,6 +4,7 @@
 //! recording is pure cost, so past a small allowance a table is kept only once
 //! it has been seen before.
 
+use std::cell::Cell;
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -14,6 +15,10 @@ use crate::tables::semiring::{Pair, Wire};
 /// Along a path the same table comes round after a long period; among many joins only small ones recur.
 const ALLOWANCE_ON_A_PATH: usize = 64 << 20;
 const ALLOWANCE_AMONG_JOINS: usize = 2 << 20;
+
+/// On a path, large steps that no longer recur are dropped whenever the cache has grown by this much.
+const GROWTH_BETWEEN_SWEEPS: usize = if cfg!(test) { 1 << 10 } else { 16 << 20 };
+const LEAST_SWEPT_BYTES: usize = if cfg!(test) { 1 } else { 256 << 10 };
 
 /// What an entry costs beside its rows and wires.
 const OVERHEAD: usize = 160;
@@ -47,21 +52,40 @@ pub(super) struct Transition<R> {
     pub id: u64,
 }
 
+impl<R> TableShape<R> {
+    fn bytes(&self) -> usize {
+        OVERHEAD + size_of::<R>() * self.rows.capacity()
+    }
+}
+
+impl<R> Transition<R> {
+    fn bytes(&self) -> usize {
+        OVERHEAD + size_of_val(&self.wires[..]) + size_of::<Pair>() * self.pairs.capacity()
+    }
+}
+
 pub(super) struct Cache<R> {
     /// Zero turns the cache off.
     capacity: usize,
     bytes: usize,
     /// Ids are never used again, so clearing cannot confuse a live table with a new one.
     last_id: u64,
-    transitions: Map<(u64, Action), Transition<R>>,
+    /// Each with the time of its last use.
+    transitions: Map<(u64, Action), (Transition<R>, Cell<usize>)>,
     by_hash: Map<u64, TableShape<R>>,
     seen: Set<u64>,
     allowance: usize,
     is_path_like: bool,
+    /// Counts the look-ups.
+    time: Cell<usize>,
+    /// How long a large step may go unused. It doubles when a table that was dropped comes back.
+    patience: usize,
+    dropped: Set<u64>,
+    next_sweep: usize,
 }
 
 impl<R: Clone + Eq + Hash> Cache<R> {
-    pub fn new(capacity: usize, is_path_like: bool) -> Self {
+    pub fn new(capacity: usize, is_path_like: bool, slots: usize) -> Self {
         let allowance = capacity.min(if is_path_like { ALLOWANCE_ON_A_PATH } else { ALLOWANCE_AMONG_JOINS });
         Self {
             capacity,
@@ -72,11 +96,21 @@ impl<R: Clone + Eq + Hash> Cache<R> {
             seen: Set::default(),
             allowance,
             is_path_like,
+            time: Cell::new(0),
+            // A sweep across a grid comes round once in so many steps as a bag has slots.
+            patience: slots + 2,
+            dropped: Set::default(),
+            next_sweep: if is_path_like { 2 * GROWTH_BETWEEN_SWEEPS } else { usize::MAX },
         }
     }
 
     pub fn clear(&mut self) {
-        *self = Self { last_id: self.last_id, allowance: 0, ..Self::new(self.capacity, self.is_path_like) };
+        *self = Self {
+            last_id: self.last_id,
+            allowance: 0,
+            patience: self.patience,
+            ..Self::new(self.capacity, self.is_path_like, 0)
+        };
     }
 
     /// The most pairs of one join that are worth keeping.
@@ -85,7 +119,26 @@ impl<R: Clone + Eq + Hash> Cache<R> {
     }
 
     pub fn get(&self, id: Option<u64>, action: Action) -> Option<&Transition<R>> {
-        self.transitions.get(&(id?, action))
+        self.time.set(self.time.get() + 1);
+        let (known, last_use) = self.transitions.get(&(id?, action))?;
+        last_use.set(self.time.get());
+        Some(known)
+    }
+
+    /// Tables take many rounds to settle, and those on the way never recur.
+    fn sweep(&mut self) {
+        let earliest = self.time.get().saturating_sub(self.patience);
+        self.transitions.retain(|_, (own, last_use)| last_use.get() >= earliest || own.bytes() < LEAST_SWEPT_BYTES);
+        let unused = self
+            .by_hash
+            .extract_if(|_, shape| Arc::strong_count(&shape.rows) == 1 && shape.bytes() >= LEAST_SWEPT_BYTES);
+        self.dropped.extend(unused.map(|entry| entry.0));
+        let results = self.transitions.values().map(|own| &own.0.result);
+        let shapes: Map<Option<u64>, usize> =
+            results.chain(self.by_hash.values()).map(|own| (own.id, own.bytes())).collect();
+        let steps = self.transitions.values().map(|own| own.0.bytes());
+        self.bytes = steps.chain(shapes.into_values()).sum::<usize>() + 16 * (self.seen.len() + self.dropped.len());
+        self.next_sweep = self.bytes + GROWTH_BETWEEN_SWEEPS.max(self.bytes / 4);
     }
 
     fn is_generous(&self) -> bool {
@@ -103,8 +156,9 @@ impl<R: Clone + Eq + Hash> Cache<R> {
 
     /// Gives the rows an id, and books their memory.
     fn name(&mut self, rows: Arc<Vec<R>>) -> TableShape<R> {
-        self.bytes += OVERHEAD + size_of::<R>() * rows.capacity();
-        TableShape { rows, id: Some(self.fresh_id()) }
+        let shape = TableShape { rows, id: Some(self.fresh_id()) };
+        self.bytes += shape.bytes();
+        shape
     }
 
     /// The shape of sorted rows, with the id that they had before, if any.
@@ -116,6 +170,9 @@ impl<R: Clone + Eq + Hash> Cache<R> {
             self.clear();
         }
         let hash = hash_of(&rows);
+        if self.dropped.contains(&hash) {
+            (self.patience, self.dropped) = (self.patience.saturating_mul(2), Set::default());
+        }
         if let Some(known) = self.by_hash.get(&hash).filter(|known| *known.rows == rows) {
             return known.clone();
         }
@@ -160,7 +217,10 @@ impl<R: Clone + Eq + Hash> Cache<R> {
         debug_assert!(transition.result.id.is_some());
         transition.id = self.fresh_id();
         transition.wires.shrink_to_fit();
-        self.bytes += OVERHEAD + size_of_val(&transition.wires[..]) + size_of::<Pair>() * transition.pairs.capacity();
-        self.transitions.insert((source, action), transition);
+        self.bytes += transition.bytes();
+        self.transitions.insert((source, action), (transition, self.time.clone()));
+        if self.bytes > self.next_sweep {
+            self.sweep();
+        }
     }
 }

@@ -17,6 +17,8 @@ use crate::tables::semiring::{Replay, Semiring, Wire};
 /// Rows are indexed by 32 bits, with room for one step's overshoot.
 const MAX_ROWS: usize = 1 << 31;
 const MAX_CACHE_BYTES: u64 = 3 << 29;
+/// Among many joins, a larger table hardly ever recurs, and so is not worth sorting.
+const MOST_RECURRING_ROWS: usize = if cfg!(test) { 4 } else { 256 };
 /// Bytes of column that are touched between two looks at the budget.
 const CHECK_INTERVAL: usize = 1 << 18;
 
@@ -125,7 +127,8 @@ struct Driver<'a, M: Machine, S: Semiring> {
 
 impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     fn new(run: Run<'a>, schedule: &'a Schedule, machine: M, semiring: S) -> Self {
-        let cache = Cache::new(if run.replays_tables { run.cache_bytes } else { 0 }, schedule.is_path_like);
+        let cache =
+            Cache::new(if run.replays_tables { run.cache_bytes } else { 0 }, schedule.is_path_like, schedule.slots);
         Self {
             run,
             schedule,
@@ -247,20 +250,28 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
     }
 
     fn transition(&mut self, action: Action, rows: &[M::Row]) -> Result<Transition<M::Row>> {
+        let most_sorted = if self.schedule.is_path_like { usize::MAX } else { MOST_RECURRING_ROWS };
         let (limits, machine) = (self.limits(), &mut self.machine);
+        let mut shape_of = |rows: Vec<M::Row>| {
+            if rows.len() > most_sorted {
+                TableShape { rows: Arc::new(rows), id: None }
+            } else {
+                self.cache.recognise(rows)
+            }
+        };
         let (result, wires, tried) = match action {
             Action::Introduce(context) => {
-                let (next, wires) = step::introduce(machine, context, rows, limits)?;
+                let (next, wires) = step::introduce(machine, context, rows, false, limits)?;
                 (TableShape { rows: Arc::new(next), id: None }, wires, 0)
             }
             Action::Forget(slot) => {
-                let (next, wires) = step::forget(machine, slot, rows, limits)?;
-                (self.cache.recognise(next), wires, rows.len())
+                let (next, wires) = step::forget(machine, slot, rows, most_sorted, limits)?;
+                (shape_of(next), wires, rows.len())
             }
             Action::Exchange { context, slot } => {
-                let (between, first) = step::introduce(machine, context, rows, limits)?;
-                let (next, second) = step::forget(machine, slot, &between, limits)?;
-                (self.cache.recognise(next), step::in_series(first, between.len(), &second), between.len())
+                let (between, first) = step::introduce(machine, context, rows, true, limits)?;
+                let (next, second) = step::forget(machine, slot, &between, most_sorted, limits)?;
+                (shape_of(next), step::in_series(first, between.len(), &second), between.len())
             }
             Action::Join(_) => unreachable!("a join has two operands"),
         };

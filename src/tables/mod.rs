@@ -2,6 +2,7 @@
 
 mod bits;
 mod cache;
+mod distinct;
 mod dominance;
 mod driver;
 mod ids;
@@ -40,6 +41,7 @@ pub(crate) trait Machine: Send + Sized {
     -> Result<()>;
 
     /// Gives `emit` the id of each surviving row, its one successor, and its choice for the element in the highest slot.
+    /// A row that stands for several may come several times in succession.
     fn forget(
         &mut self,
         slot: Slot,

@@ -2,12 +2,10 @@
 
 use std::hash::Hash;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
+use super::distinct::Distinct;
 use super::invariants::are_distinct;
 use super::{Machine, RowId, Slot};
-use crate::base::{Budget, Error, Lists, Result, grouped_digits, hash_of};
+use crate::base::{Budget, Error, Lists, Result, grouped_digits};
 use crate::tables::semiring::{Pair, Wire};
 
 /// Joins hand over their pairs in batches of this size, as there can be far more pairs than rows.
@@ -37,45 +35,13 @@ impl RowLimits<'_> {
     }
 }
 
-struct Distinct<R> {
-    rows: Vec<R>,
-    index: HashTable<RowId>,
-}
-
-impl<R: Eq + Hash> Distinct<R> {
-    fn new(expected: usize) -> Self {
-        Self { rows: Vec::with_capacity(expected), index: HashTable::with_capacity(expected) }
-    }
-
-    #[inline]
-    fn find(&self, row: &R) -> Option<RowId> {
-        self.index.find(hash_of(row), |&other| self.rows[other] == *row).copied()
-    }
-
-    #[inline]
-    fn push(&mut self, row: R) -> RowId {
-        self.rows.push(row);
-        RowId::at(self.rows.len() - 1)
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, row: R) -> RowId {
-        let rows = &mut self.rows;
-        match self.index.entry(hash_of(&row), |&other| rows[other] == row, |&other| hash_of(&rows[other])) {
-            Entry::Occupied(entry) => *entry.get(),
-            Entry::Vacant(entry) => {
-                rows.push(row);
-                *entry.insert(RowId::at(rows.len() - 1)).get()
-            }
-        }
-    }
-}
-
 /// Collects the rows that an introduction leads to.
 pub(crate) struct Successors<'a, R> {
     out: Distinct<R>,
     wires: Vec<Wire>,
     limits: RowLimits<'a>,
+    /// A forgetting follows at once, and merges equal rows anyway.
+    may_repeat: bool,
 }
 
 impl<R: Eq + Hash> Successors<'_, R> {
@@ -88,10 +54,10 @@ impl<R: Eq + Hash> Successors<'_, R> {
         may_merge: bool,
         mut successor: impl FnMut(&R) -> Option<R>,
     ) -> Result<()> {
-        let Self { out, wires, limits } = self;
+        let Self { out, wires, limits, may_repeat } = self;
+        let may_merge = may_merge && !*may_repeat;
         if may_merge {
-            out.index.clear();
-            out.index.reserve(rows.len(), |_| unreachable!("the table is empty"));
+            out.start_afresh(rows.len());
         }
         for (start, batch) in (0..).step_by(CHECKED_ROWS).zip(rows.chunks(CHECKED_ROWS)) {
             if wires.len() >= CHECKED_ROWS {
@@ -112,24 +78,29 @@ pub(super) fn introduce<M: Machine>(
     machine: &mut M,
     context: u32,
     rows: &[M::Row],
+    may_repeat: bool,
     limits: RowLimits<'_>,
 ) -> Result<(Vec<M::Row>, Vec<Wire>)> {
     let expected = 2 * rows.len();
     limits.budget.reserve(expected * (size_of::<M::Row>() + 24))?;
-    let out = Distinct { rows: Vec::with_capacity(expected), index: HashTable::new() };
-    let mut successors = Successors { out, wires: Vec::with_capacity(expected), limits };
+    let out = Distinct::unindexed(expected);
+    let mut successors = Successors { out, wires: Vec::with_capacity(expected), limits, may_repeat };
     machine.introduce(context, rows, &mut successors)?;
     machine.status()?;
     // Only an introduction adds rows without looking them up.
-    debug_assert!(are_distinct(&successors.out.rows), "two choices, or two rows that may not merge, lead to one row");
+    debug_assert!(
+        may_repeat || are_distinct(&successors.out.rows),
+        "two choices, or two rows that may not merge, lead to one row"
+    );
     Ok((successors.out.rows, successors.wires))
 }
 
-/// The new rows come sorted, so that a table that recurs is recognised.
+/// The new rows come sorted if they are at most `most_sorted`, so that a table that recurs is recognised.
 pub(super) fn forget<M: Machine>(
     machine: &mut M,
     slot: Slot,
     rows: &[M::Row],
+    most_sorted: usize,
     limits: RowLimits<'_>,
 ) -> Result<(Vec<M::Row>, Vec<Wire>)> {
     limits.budget.reserve(rows.len() * (2 * size_of::<M::Row>() + 32))?;
@@ -140,18 +111,32 @@ pub(super) fn forget<M: Machine>(
         limits.budget.tick(wires.len())
     })?;
     machine.status()?;
+    if out.rows.len() > most_sorted {
+        return Ok((out.rows, wires));
+    }
     let mut sorted: Vec<(M::Row, RowId)> = out.rows.into_iter().zip((0..).map(RowId)).collect();
     sorted.sort_unstable_by(|a, b| machine.order(&a.0, &b.0));
     let mut position = vec![RowId(0); sorted.len()];
     RowId::number(&sorted).for_each(|(new, &(_, old))| position[old] = new);
     wires.iter_mut().for_each(|wire| wire.to = position[wire.to]);
-    Ok((sorted.into_iter().map(|(row, _)| row).collect(), wires))
+    let mut rows = Vec::with_capacity(sorted.len());
+    rows.extend(sorted.into_iter().map(|(row, _)| row));
+    Ok((rows, wires))
 }
 
 /// The wires of an introduction that makes so many rows, continued by those of a forgetting.
 pub(super) fn in_series(mut introducing: Vec<Wire>, rows_between: usize, forgetting: &[Wire]) -> Vec<Wire> {
     let mut onward = vec![(RowId::NONE, 0); rows_between];
     forgetting.iter().for_each(|wire| onward[wire.from] = (wire.to, wire.choice));
+    let repeats: Vec<RowId> =
+        forgetting.windows(2).filter(|pair| pair[0].from == pair[1].from).map(|pair| pair[0].from).collect();
+    if !repeats.is_empty() {
+        for index in 0..introducing.len() {
+            let wire = introducing[index];
+            let later = &repeats[repeats.partition_point(|&own| own < wire.to)..];
+            introducing.extend(later.iter().take_while(|&&own| own == wire.to).map(|_| wire));
+        }
+    }
     let mut kept = 0;
     for index in 0..introducing.len() {
         let Wire { from, to, .. } = introducing[index];

@@ -10,6 +10,8 @@ use crate::tables::RowId;
 
 /// From this length on, the subquadratic products of `BigUint` repay the conversion.
 const LONG_PRODUCT_LIMBS: usize = 64;
+/// From this length on, copying the first term of a sum repays the branch.
+const LEAST_COPIED_LIMBS: usize = 6;
 /// Shorter counts and smaller tables are not worth sharing.
 const LEAST_SHARED_BITS: usize = 100;
 const LEAST_SHARING_ROWS: usize = 16;
@@ -61,9 +63,13 @@ fn propagate(out: &mut [u64], mut carry: u64) {
 fn add(out: &mut [u64], term: &[u64]) {
     let (low, high) = out.split_at_mut(term.len());
     let mut carry = false;
-    for (limb, &other) in low.iter_mut().zip(term) {
-        (*limb, carry) = limb.carrying_add(other, carry);
-    }
+    let mut add_run = |limbs: &mut [u64], others: &[u64]| {
+        limbs.iter_mut().zip(others).for_each(|(limb, &other)| (*limb, carry) = limb.carrying_add(other, carry))
+    };
+    // Within a run of a known length, the carry stays in the processor's flag.
+    let ((runs, rest), (other_runs, other_rest)) = (low.as_chunks_mut::<4>(), term.as_chunks::<4>());
+    runs.iter_mut().zip(other_runs).for_each(|(own, other)| add_run(own, other));
+    add_run(rest, other_rest);
     propagate(high, u64::from(carry));
 }
 
@@ -130,6 +136,16 @@ impl Counts {
             wires.iter().for_each(|wire| add_multiple(out.get_mut(wire.to), term(wire), factor(wire)));
         } else if most_terms == 1 {
             wires.iter().for_each(|wire| out.get_mut(wire.to).copy_from_slice(term(wire)));
+        } else if out.stride >= LEAST_COPIED_LIMBS {
+            let mut has_term = vec![false; rows];
+            for wire in wires {
+                let (sum, term) = (out.get_mut(wire.to), term(wire));
+                if std::mem::replace(&mut has_term[wire.to], true) {
+                    add(sum, term)
+                } else {
+                    sum[..term.len()].copy_from_slice(term)
+                }
+            }
         } else {
             wires.iter().for_each(|wire| add(out.get_mut(wire.to), term(wire)));
         }
@@ -155,6 +171,10 @@ impl Counts {
 
 impl Semiring for Counting<'_> {
     type Column = Counts;
+
+    fn ignores_choices(&self) -> bool {
+        self.multiplicities.is_empty()
+    }
 
     fn one(&mut self) -> Counts {
         Counts { stride: 1, bits: 1, limbs: vec![1], classes: None }

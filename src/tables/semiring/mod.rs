@@ -74,6 +74,11 @@ pub(crate) trait Semiring: Send + Sized {
         0
     }
 
+    /// Whether its values would be the same if the free sets were exchanged. The choices of wires may then be any.
+    fn ignores_choices(&self) -> bool {
+        false
+    }
+
     /// The column of a leaf: one row, worth one.
     fn one(&mut self) -> Self::Column;
 
@@ -148,6 +153,10 @@ pub(crate) struct Decide;
 impl Semiring for Decide {
     type Column = ();
     const NEEDS_ONE_SOLUTION: bool = true;
+
+    fn ignores_choices(&self) -> bool {
+        true
+    }
 
     fn one(&mut self) {}
 
