@@ -79,7 +79,9 @@ class Source:
             return Source(frame, data)
         if _is_a(data, "polars", "DataFrame"):
             polars = sys.modules["polars"]
-            frame.add_stream(data.with_columns(polars.col(polars.Null).cast(polars.String)))
+            # Its columns with no type break the rules of Arrow's interface.
+            untyped = {name: polars.String for name, own in data.schema.items() if own == polars.Null}
+            frame.add_stream(data.cast(untyped) if untyped else data)
             return Source(frame, data.clone())
         if hasattr(data, "__arrow_c_stream__"):
             frame.add_stream(data)

@@ -209,7 +209,13 @@ impl Answers {
 
     fn rows<'py>(&self, py: Python<'py>, most: usize) -> PyResult<Vec<Bound<'py, PyTuple>>> {
         let sources: Vec<_> = (0..self.columns().len()).map(|column| self.instance.source_type(column)).collect();
+        let (has_ranges, mut cells) = ((0..sources.len()).any(|column| self.instance.is_range(column)), Vec::new());
         converted(py, self.all.iter().take(most), |answer| {
+            cells.clear();
+            cells.extend(answer.texts().zip(&sources).map_while(|(text, &source)| values::plain(py, text, source)));
+            if cells.len() == sources.len() && !has_ranges {
+                return PyTuple::new(py, cells.drain(..));
+            }
             values::row(py, answer.values().zip(answer.texts()), &sources)
         })
     }

@@ -31,6 +31,30 @@ impl fmt::Debug for Columns {
     }
 }
 
+/// Unlike `flat_map`, it knows its length.
+struct Chunks<'a> {
+    current: Cells<'a>,
+    left: usize,
+    later: std::slice::Iter<'a, ArrayRef>,
+}
+
+impl<'a> Iterator for Chunks<'a> {
+    type Item = ColumnValue<'a>;
+
+    fn next(&mut self) -> Option<ColumnValue<'a>> {
+        while self.left == 0 {
+            let chunk = self.later.next()?;
+            (self.current, self.left) = (arrow::cells(chunk).expect("its type was checked"), chunk.len());
+        }
+        self.left -= 1;
+        self.current.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.left + self.later.clone().map(|chunk| chunk.len()).sum::<usize>(), None)
+    }
+}
+
 impl ColumnSource for Columns {
     fn names(&self) -> Vec<String> {
         self.0.iter().map(|column| column.0.clone()).collect()
@@ -40,7 +64,7 @@ impl ColumnSource for Columns {
         match &self.0[index].1 {
             Content::Objects(cells) => Box::new(<[ColumnValue<'_>]>::iter(cells).cloned()),
             Content::Arrays { chunks, is_uuid } => {
-                let cells = chunks.iter().flat_map(|chunk| arrow::cells(chunk).expect("its type was checked"));
+                let cells = Chunks { current: Box::new(std::iter::empty()), left: 0, later: chunks.iter() };
                 if *is_uuid { Box::new(cells.map(arrow::uuid)) } else { Box::new(cells) }
             }
         }

@@ -4,7 +4,7 @@ use courcelle::{Count, Datum, Fact, SourceType};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBytes, PyDate, PyDateTime, PyDelta, PyInt, PyTime, PyTuple, PyType, PyTzInfo};
+use pyo3::types::{PyBytes, PyDate, PyDateTime, PyDelta, PyInt, PyString, PyTime, PyTuple, PyType, PyTzInfo};
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -90,6 +90,15 @@ pub fn value<'py>(py: Python<'py>, datum: &Datum, text: &str, source: Option<Sou
             RANGE.import(py, "courcelle._results", "Range")?.call1((least?, greatest?, range.may_be_null))
         }
         _ => text.into_bound_py_any(py),
+    }
+}
+
+/// For the commonest cells, which need no look at the value as it is compared.
+pub fn plain<'py>(py: Python<'py>, text: &str, source: Option<SourceType>) -> Option<Object<'py>> {
+    match source? {
+        SourceType::Text if !text.is_empty() => Some(PyString::new(py, text).into_any()),
+        SourceType::Exact => Some(PyInt::new(py, text.parse::<i64>().ok()?).into_any()),
+        _ => None,
     }
 }
 

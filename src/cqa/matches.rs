@@ -198,14 +198,31 @@ impl Matches {
         selected
     }
 
-    pub fn retain(&mut self, mut keeps: impl FnMut(u32, &[Value]) -> bool) {
-        let (before, width, mut kept) = (self.len(), self.variables.len(), 0);
-        for row in 0..before {
+    pub fn retain(&mut self, keeps: impl FnMut(u32, &[Value]) -> bool) {
+        // A known width unrolls the copy, and the hash that `keeps` may take.
+        match self.variables.len() {
+            1 => self.retain_of_width(1, keeps),
+            2 => self.retain_of_width(2, keeps),
+            width => self.retain_of_width(width, keeps),
+        }
+    }
+
+    #[inline(always)]
+    fn retain_of_width(&mut self, width: usize, mut keeps: impl FnMut(u32, &[Value]) -> bool) {
+        let (nodes, values, mut kept) = (&mut self.nodes[..], &mut self.values[..], 0);
+        let mut stays = [false; 256];
+        for start in (0..nodes.len()).step_by(stays.len()) {
+            // No test waits for the one before it, so their misses of the cache overlap.
+            let rows = start..nodes.len().min(start + stays.len());
+            rows.clone()
+                .zip(&mut stays)
+                .for_each(|(row, own)| *own = keeps(row as u32, &values[row * width..][..width]));
             // Copying every row costs less than a branch that goes either way at random.
-            let is_kept = keeps(row as u32, self.row(row as u32));
-            self.nodes[kept] = self.nodes[row];
-            (0..width).for_each(|position| self.values[kept * width + position] = self.values[row * width + position]);
-            kept += usize::from(is_kept);
+            for (row, &is_kept) in rows.zip(&stays) {
+                nodes[kept] = nodes[row];
+                (0..width).for_each(|position| values[kept * width + position] = values[row * width + position]);
+                kept += usize::from(is_kept);
+            }
         }
         self.nodes.truncate(kept);
         self.values.truncate(kept * width);
@@ -235,7 +252,7 @@ impl Conjunction {
             _ => None,
         };
         Self {
-            atoms: body.atoms.iter().map(|atom| Matches::new(database, atom, &body.comparisons)).collect(),
+            atoms: body.atoms.par_iter().map(|atom| Matches::new(database, atom, &body.comparisons)).collect(),
             comparisons: body.comparisons.iter().filter_map(between_variables).collect(),
             head: head.to_vec(),
         }

@@ -120,9 +120,9 @@ impl Database {
 
     /// Adds tables that were read from one file with a dictionary of their own, and gives their indices.
     pub(super) fn absorb(&mut self, file: u32, tables: Vec<Table>, dictionary: Dictionary) -> Result<Vec<usize>> {
-        let translate = self.dictionary.absorb(dictionary);
+        let translation = self.dictionary.absorb(dictionary);
         let add = |mut table: Table| {
-            table.translate(&translate, file);
+            table.translate(&translation, file);
             self.add_table(table)
         };
         tables.into_iter().map(add).collect()

@@ -7,8 +7,11 @@ use rayon::prelude::*;
 
 pub(super) use super::declared::Declared;
 use super::names;
-use super::value::{Cell, Dictionary, Kind, Value};
+use super::value::{Cell, Dictionary, Kind, Translation, Value};
 use crate::base::{Budget, Error, Result, counted, define_id, hash_of, repeats};
+
+/// So many rows stay in the processor's cache while each of their columns is filled.
+const BLOCK_ROWS: usize = 1 << 10;
 
 define_id! {
     /// The facts of all tables are numbered in one sequence.
@@ -195,8 +198,13 @@ impl Table {
     /// Adds rows that were read column by column, with the lines from `first_line` on.
     pub fn push_columns(&mut self, columns: &[ColumnCells], rows: usize, first_line: u32) {
         let (start, known) = (self.cells.len(), self.spellings.len());
-        self.cells.reserve(rows * self.arity);
-        (0..rows).for_each(|row| self.cells.extend(columns.iter().map(|column| column.values[row])));
+        self.cells.resize(start + rows * self.arity, Value::NULL);
+        self.cells[start..].par_chunks_mut(BLOCK_ROWS * self.arity).enumerate().for_each(|(block, cells)| {
+            for (index, column) in columns.iter().enumerate() {
+                let values = &column.values[block * BLOCK_ROWS..];
+                cells.chunks_exact_mut(self.arity).zip(values).for_each(|(row, &value)| row[index] = value);
+            }
+        });
         for (index, column) in columns.iter().enumerate() {
             let placed = column.spellings.iter().map(|&(row, spelling)| (start + row * self.arity + index, spelling));
             self.spellings.extend(placed);
@@ -205,11 +213,13 @@ impl Table {
         self.origins.extend((first_line..).take(rows).map(|line| Origin { file: 0, line }));
     }
 
-    pub fn translate(&mut self, translate: impl Fn(Value) -> Value + Sync, file: u32) {
-        self.cells
-            .par_chunks_mut(1 << 16)
-            .for_each(|cells| cells.iter_mut().for_each(|value| *value = translate(*value)));
-        self.spellings.iter_mut().for_each(|entry| entry.1 = translate(entry.1));
+    pub fn translate(&mut self, translation: &Translation, file: u32) {
+        if !translation.changes_nothing() {
+            self.cells
+                .par_chunks_mut(1 << 16)
+                .for_each(|cells| cells.iter_mut().for_each(|value| *value = translation.of(*value)));
+            self.spellings.iter_mut().for_each(|entry| entry.1 = translation.of(entry.1));
+        }
         self.origins.iter_mut().for_each(|origin| origin.file = file);
     }
 
@@ -222,9 +232,15 @@ impl Table {
             dictionaries.into_iter().map(|(column, own)| (column, common.absorb(own))).collect();
         translations.sort_by_key(|entry| entry.0);
         let translations: &Vec<_> = &translations.into_iter().map(|entry| entry.1).collect();
-        let of_row = |row: &mut [Value]| row.iter_mut().zip(translations).for_each(|(value, own)| *value = own(*value));
+        if translations.iter().all(Translation::changes_nothing) {
+            return;
+        }
+        let of_row =
+            |row: &mut [Value]| row.iter_mut().zip(translations).for_each(|(value, own)| *value = own.of(*value));
         self.cells.par_chunks_mut(self.arity).with_min_len(1 << 12).for_each(of_row);
-        self.spellings.iter_mut().for_each(|(cell, spelling)| *spelling = translations[*cell % self.arity](*spelling));
+        self.spellings
+            .iter_mut()
+            .for_each(|(cell, spelling)| *spelling = translations[*cell % self.arity].of(*spelling));
     }
 
     /// Adds the given rows of `other`, taking each column from the one that `columns` names.

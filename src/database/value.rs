@@ -17,6 +17,8 @@ const LENGTH: u8 = 0x07;
 const KIND: u8 = 0x70;
 const NUMBER: u8 = Kind::Number as u8;
 const INTERNED: u8 = 0x80;
+/// The digit zero in each byte.
+const ZEROS: u64 = 0x3030_3030_3030_3030;
 /// The one number that is no decimal. Floating-point columns have it.
 pub(super) const INFINITY: &str = "Inf";
 
@@ -65,6 +67,24 @@ impl Hash for Value {
     }
 }
 
+/// Up to seven bytes as a word, from loads that overlap.
+#[inline]
+fn packed(text: &[u8]) -> u64 {
+    match (text.first_chunk(), text.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (text.len() - 4))
+        }
+        _ => text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// Whether the first bytes of a word, of which the others are zero, are all digits.
+#[inline]
+fn are_digits(word: u64, length: usize) -> bool {
+    let values = word ^ ZEROS >> (64 - 8 * length);
+    (values | values.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 == 0
+}
+
 impl Value {
     pub const NULL: Self = Self([0; 8]);
 
@@ -75,7 +95,7 @@ impl Value {
 
     #[inline]
     fn short(text: &str, tag: u8) -> Self {
-        Self::inline(text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte)), text.len(), tag)
+        Self::inline(packed(text.as_bytes()), text.len(), tag)
     }
 
     pub(super) fn interned(id: u32, tag: u8) -> Self {
@@ -149,7 +169,12 @@ impl Value {
     pub fn rank_of_spelled(self, text: &[u8]) -> (Option<Kind>, u64) {
         let within_kind = match self.kind() {
             Some(Kind::Number) => {
-                let bits = str::from_utf8(text).ok().and_then(|text| text.parse::<f64>().ok()).unwrap_or(0.0).to_bits();
+                let number = if text.len() <= INLINE_BYTES && are_digits(packed(text), text.len()) {
+                    text.iter().fold(0, |number, digit| 10 * number + u32::from(digit - b'0')).into()
+                } else {
+                    str::from_utf8(text).ok().and_then(|text| text.parse::<f64>().ok()).unwrap_or(0.0)
+                };
+                let bits = number.to_bits();
                 if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }
             }
             Some(Kind::Time) => 0,
@@ -161,12 +186,14 @@ impl Value {
     /// A number of up to seven digits, which needs no dictionary.
     #[inline]
     pub fn small_number(number: i64) -> Option<Self> {
-        let mut rest = u32::try_from(number).ok().filter(|&number| number < 10_000_000)?;
-        let (mut word, mut length) = (0, 0);
-        while rest > 0 || length == 0 {
-            (word, length, rest) = (word << 8 | u64::from(b'0' + (rest % 10) as u8), length + 1, rest / 10);
-        }
-        Some(Self::inline(word, length, NUMBER))
+        let number = u64::try_from(number).ok().filter(|&number| number < 10_000_000)?;
+        // The word is halved three times, down to a digit in each byte. A loop would branch on the length.
+        let split = |whole: u64, high: u64, base: u64, shift: u32| high | (whole - high * base) << shift;
+        let fours = split(number, number / 10_000, 10_000, 32);
+        let twos = split(fours, (fours * 10_486) >> 20 & 0x7f_0000_007f, 100, 16);
+        let digits = split(twos, (twos * 103) >> 10 & 0x000f_000f_000f_000f, 10, 8);
+        let zeros = (digits.trailing_zeros() as usize / 8).min(7);
+        Some(Self::inline((digits | ZEROS) >> (8 * zeros), 8 - zeros, NUMBER))
     }
 
     /// A positive number with one or two decimals that needs no dictionary, as most prices are.
@@ -204,6 +231,20 @@ pub(crate) struct Dictionary {
     pub reading: Reading,
 }
 
+/// The new id of each text of a dictionary that another has taken in; empty if none has changed.
+pub(crate) struct Translation(Vec<u32>);
+
+impl Translation {
+    pub fn changes_nothing(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline]
+    pub fn of(&self, value: Value) -> Value {
+        value.id().and_then(|id| self.0.get(id as usize)).map_or(value, |&id| Value::interned(id, value.0[7]))
+    }
+}
+
 /// The plain spelling of a number that is written with a decimal comma, points between its thousands, or both.
 fn with_decimal_point(text: &str) -> Option<String> {
     let (whole, fraction) = text.split_once(',').unwrap_or((text, "0"));
@@ -225,9 +266,14 @@ impl Dictionary {
         Self { texts: Interner::default(), reading }
     }
 
-    /// Speeds up reading these cells next, once the dictionary has outgrown the processor's cache.
+    /// Whether it has outgrown the processor's cache.
+    pub fn is_large(&self) -> bool {
+        self.texts.len() > 1 << 14
+    }
+
+    /// Speeds up reading these cells next, once the dictionary is large.
     pub fn expect<'a>(&self, cells: impl Iterator<Item = &'a [u8]>) {
-        if self.texts.len() > 1 << 14 {
+        if self.is_large() {
             self.texts.warm(cells.filter(|cell| cell.len() > INLINE_BYTES));
         }
     }
@@ -288,12 +334,10 @@ impl Dictionary {
     /// A trimmed cell, and whether the value spells it.
     #[inline]
     pub fn read(&mut self, cell: &str) -> (Value, bool) {
-        // Short whole numbers fill most large tables, and one pass both checks and packs them.
+        // Short whole numbers fill most large tables.
         if (1..=INLINE_BYTES).contains(&cell.len()) && !cell.starts_with('0') && self.reading.nulls.is_empty() {
-            let (word, is_number) = cell
-                .bytes()
-                .rfold((0, true), |(word, so_far), byte| (word << 8 | u64::from(byte), so_far & byte.is_ascii_digit()));
-            if is_number {
+            let word = packed(cell.as_bytes());
+            if are_digits(word, cell.len()) {
                 return (Value::inline(word, cell.len(), NUMBER), true);
             }
         }
@@ -362,16 +406,12 @@ impl Dictionary {
     }
 
     /// Takes in another dictionary's texts, and gives the translation of its values.
-    pub fn absorb(&mut self, other: Dictionary) -> impl Fn(Value) -> Value + use<> {
-        let ids: Option<Vec<u32>> = if self.texts.len() == 0 {
+    pub fn absorb(&mut self, other: Dictionary) -> Translation {
+        if self.texts.len() == 0 {
             self.texts = other.texts;
-            None
-        } else {
-            Some(other.texts.lists().iter().map(|text| self.texts.intern(text)).collect())
-        };
-        move |value| {
-            ids.as_ref().zip(value.id()).map_or(value, |(ids, id)| Value::interned(ids[id as usize], value.0[7]))
+            return Translation(Vec::new());
         }
+        Translation(other.texts.lists().iter().map(|text| self.texts.intern(text)).collect())
     }
 
     /// A total order: null, numbers by size, dates, times, and then texts by code point.
@@ -485,5 +525,16 @@ mod tests {
         }
         assert!(!dictionary.compare(values[0], Comparator::Less, values[12]));
         assert_eq!(dictionary.read("10.50").0, values[8]);
+    }
+
+    crate::testing::seeded! {
+        cases = 3000;
+
+        fn words_of_digits_are_those_of_a_loop(text in "[0-9]{1,7}|[/-:é]{1,3}[0-9]?|[0-9]{0,6}[ -~]", number in 0..10_000_000i64, cut in 0..8u32) {
+            let word = text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte));
+            assert_eq!((packed(text.as_bytes()), are_digits(word, text.len())), (word, text.bytes().all(|own| own.is_ascii_digit())));
+            let number = number / 10i64.pow(cut);
+            assert_eq!(Value::small_number(number), Some(Value::short(&number.to_string(), NUMBER)));
+        }
     }
 }

@@ -16,7 +16,7 @@ use crate::database::value::{Cell, spell_blob};
 use crate::database::{Dictionary, Table, Value};
 use crate::syntax::decimal::plain_decimal;
 
-/// Cells are taken in batches, so that the dictionary can fetch their places ahead.
+/// Cells are taken in batches, so that a large dictionary can fetch their places ahead.
 const BATCH: usize = 64;
 
 /// A table that is read column by column, and only where it is needed. Columns may be read on several threads at once.
@@ -128,32 +128,53 @@ impl ColumnReader {
         Ok((dictionary.read_cell(&text), declared))
     }
 
+    #[inline]
+    fn push(&mut self, value: &ColumnValue<'_>) -> Spelled<()> {
+        let (cell, declared) = self.cell(value)?;
+        self.declared = self.declared.with(declared);
+        self.cells.push(cell);
+        Ok(())
+    }
+
+    /// Adds the next batch, and tells whether it was a full one. `texts` is room for it.
+    fn read_batch<'a>(
+        &mut self,
+        values: &mut dyn Iterator<Item = ColumnValue<'a>>,
+        texts: &mut Vec<ColumnValue<'a>>,
+    ) -> Spelled<bool> {
+        let (before, mut values) = (self.cells.values.len(), values.take(BATCH));
+        if self.dictionary.is_large() {
+            texts.clear();
+            texts.extend(values);
+            self.dictionary.expect(
+                texts
+                    .iter()
+                    .filter_map(|own| if let ColumnValue::Text(text) = own { Some(text.as_bytes()) } else { None }),
+            );
+            texts.iter().try_for_each(|value| self.push(value))?;
+        } else {
+            values.try_for_each(|value| self.push(&value))?;
+        }
+        Ok(self.cells.values.len() == before + BATCH)
+    }
+
     fn read<'a>(
         &mut self,
-        mut values: impl Iterator<Item = ColumnValue<'a>>,
+        values: &mut dyn Iterator<Item = ColumnValue<'a>>,
         place: &str,
         budget: &Budget,
     ) -> Result<()> {
-        let mut batch = Vec::with_capacity(BATCH);
-        for turn in 0.. {
-            batch.clear();
-            batch.extend(values.by_ref().take(BATCH));
-            if batch.is_empty() {
-                break;
+        let (mut texts, expected) = (Vec::new(), values.size_hint().0);
+        check_row_count(expected).and_then(|()| budget.reserve(8 * expected))?;
+        self.cells.values.reserve(expected);
+        loop {
+            let is_full = self.read_batch(values, &mut texts);
+            let rows = self.cells.values.len();
+            if !is_full.map_err(|cause| Error::input(format!("row {} of {place}: {cause}", rows + 1)))? {
+                return Ok(());
             }
-            let texts =
-                batch.iter().filter_map(|own| if let ColumnValue::Text(text) = own { Some(text) } else { None });
-            self.dictionary.expect(texts.map(|text| text.as_bytes()));
-            for value in &batch {
-                let row = self.cells.values.len() + 1;
-                let (cell, declared) =
-                    self.cell(value).map_err(|cause| Error::input(format!("row {row} of {place}: {cause}")))?;
-                self.declared = self.declared.with(declared);
-                self.cells.push(cell);
-            }
-            check_row_count(self.cells.values.len()).and_then(|()| budget.tick(turn * BATCH))?;
+            check_row_count(rows).and_then(|()| budget.tick(rows - 1))?;
         }
-        Ok(())
     }
 }
 
@@ -181,7 +202,7 @@ pub(crate) fn read(
         let (cells, days, dictionary) =
             (ColumnCells::default(), Map::default(), Dictionary::new(dictionary.reading.clone()));
         let mut reader = ColumnReader { dictionary, cells, declared: Declared::Unseen, days };
-        reader.read(source.column(index), &format!("`{name}`, in `{column}`"), budget)?;
+        reader.read(&mut *source.column(index), &format!("`{name}`, in `{column}`"), budget)?;
         Ok((reader.declared, (reader.cells, reader.dictionary)))
     };
     let read: Vec<_> = columns.par_iter().zip(&table.columns).with_max_len(1).map(read_column).collect();

@@ -286,7 +286,7 @@ impl TextTable {
         let mut first_comment = None;
         for piece in pieces {
             let (mut rows, own, comment) = piece?;
-            rows.translate(dictionary.absorb(own), file);
+            rows.translate(&dictionary.absorb(own), file);
             table.append(rows)?;
             first_comment = first_comment.or(comment);
         }

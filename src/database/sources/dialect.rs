@@ -26,7 +26,10 @@ pub(super) fn reader(text: &str, delimiter: u8, is_quoted: bool) -> Reader<&[u8]
 
 #[inline]
 pub(super) fn are_blank(cells: impl IntoIterator<Item = impl AsRef<str>>) -> bool {
-    cells.into_iter().all(|cell| cell.as_ref().trim_start().is_empty())
+    // The first byte mostly tells, and much faster.
+    let is_blank =
+        |cell: &str| !cell.bytes().next().is_some_and(|first| first.is_ascii_graphic()) && cell.trim_start().is_empty();
+    cells.into_iter().all(|cell| is_blank(cell.as_ref()))
 }
 
 /// Whole lines from the start of a text.
