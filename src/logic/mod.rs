@@ -3,6 +3,7 @@
 mod atom;
 mod counters;
 mod formula;
+mod latex;
 mod miniscope;
 mod parser;
 mod printer;

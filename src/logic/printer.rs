@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::atom::{Atom, CardTest, Direction, Var};
 use super::formula::Formula;
+use super::latex;
 use super::parser::KEYWORDS;
 use super::tree::{Node, Quantifier};
-use crate::base::printable;
 use crate::syntax::literal::{in_quotes, spell_label};
 use crate::syntax::token::Comparator;
 
@@ -28,7 +28,7 @@ enum Precedence {
 }
 
 impl Formula {
-    /// The formula for LaTeX's mathematics mode.
+    /// The formula as a display for LaTeX with `amsmath`, in lines that fit a page.
     ///
     /// ```
     /// assert!(courcelle::Formula::parse("forall x. E(x, x)")?.to_latex().contains(r"\forall"));
@@ -50,34 +50,13 @@ fn print(formula: &Formula, notation: Markup) -> String {
     let mut printer = Printer { formula, notation, names: Vec::new() };
     let free: Vec<String> = formula.free.iter().map(|&variable| printer.bind(variable)).collect();
     let body = match &formula.root {
-        Node::And(parts) => printer.joined(parts, Precedence::Atom, printer.pick("\n& ", " \\\\\n&\\land ")),
+        Node::And(parts) => printer.joined(parts, Precedence::Atom, printer.pick("\n& ", "\n\\land ")),
         root => printer.node(root, Precedence::Quantifier),
     };
     match notation {
         Markup::Plain if free.is_empty() => body,
         Markup::Plain => format!("free {};\n{body}", free.join(", ")),
-        Markup::Latex => {
-            let head = if free.is_empty() { String::new() } else { format!("({})", free.join(", ")) };
-            format!("\\begin{{align*}}\n\\varphi{head} \\equiv{{}} & {body}\n\\end{{align*}}")
-        }
-    }
-}
-
-/// A user's name as upright or italic text that LaTeX cannot take for commands.
-fn latex_text(font: &str, name: &str) -> String {
-    let escape = |letter: char| match letter {
-        '\\' => "\\textbackslash{}".to_string(),
-        '~' => "\\textasciitilde{}".to_string(),
-        '^' => "\\textasciicircum{}".to_string(),
-        '<' => "\\textless{}".to_string(),
-        '>' => "\\textgreater{}".to_string(),
-        '|' => "\\textbar{}".to_string(),
-        '{' | '}' | '$' | '&' | '#' | '%' | '_' => format!("\\{letter}"),
-        _ => letter.to_string(),
-    };
-    match name.as_bytes() {
-        [letter] if letter.is_ascii_alphabetic() => name.to_string(),
-        _ => format!("\\{font}{{{}}}", printable(name).chars().map(escape).collect::<String>()),
+        Markup::Latex => latex::display(&free, &body),
     }
 }
 
@@ -112,17 +91,17 @@ impl Printer<'_> {
     fn variable(&self, variable: Var) -> String {
         match (self.names.iter().rfind(|entry| entry.0 == variable), self.notation) {
             (Some((_, name)), Markup::Plain) => name.clone(),
-            (Some((_, name)), Markup::Latex) => latex_text("textit", name),
+            (Some((_, name)), Markup::Latex) => latex::text("textit", name),
             // Nothing binds the name of an element.
             (None, Markup::Plain) => in_quotes(self.formula.variables.name(variable)),
-            (None, Markup::Latex) => latex_text("texttt", &format!("\"{}\"", self.formula.variables.name(variable))),
+            (None, Markup::Latex) => latex::text("texttt", &format!("\"{}\"", self.formula.variables.name(variable))),
         }
     }
 
     fn relation(&self, relation: u32) -> String {
         let name = self.formula.vocabulary[relation as usize].name.as_str();
         match self.notation {
-            Markup::Latex => latex_text("textrm", name),
+            Markup::Latex => latex::text("textrm", name),
             Markup::Plain if KEYWORDS.contains(&name) => in_quotes(name),
             Markup::Plain => spell_label(name).into_owned(),
         }

@@ -137,13 +137,24 @@ fn separate(places: &mut [[f64; 2]], size: [f64; 2]) {
     }
 }
 
+/// In pixels, about as the widest of the usual fonts has it.
+fn letter_width(letter: char) -> f64 {
+    match letter {
+        'M' | 'W' | 'm' | '@' | '%' | '\u{1100}'.. => 11.5,
+        'w' => 9.0,
+        _ if letter.is_uppercase() => 8.3,
+        _ if "fijlrt ,.:()\"'-".contains(letter) => 4.3,
+        _ => 7.0,
+    }
+}
+
 pub(super) fn draw<'a>(
     graph: &Graph,
     vertices: &[Vertex],
     chosen: impl Fn(u32, u32) -> Option<&'a ChosenEdge>,
 ) -> String {
     let labels: Vec<String> = vertices.iter().map(|vertex| shortened(&vertex.label, LONGEST_LABEL)).collect();
-    let label_width = 6.2 * labels.iter().map(|label| label.chars().count()).max().unwrap_or(0) as f64;
+    let label_width = labels.iter().map(|label| label.chars().map(letter_width).sum()).fold(0.0, f64::max);
     let places = layout(graph);
     let (_, span) = bounds(&places);
     let margin = [(label_width / 2.0 + 10.0).max(26.0), 26.0];
