@@ -5,7 +5,7 @@ from pathlib import Path
 
 import dirty
 import inputs
-from measure import Rows, Runner, agree, memory, peer, ratio
+from measure import Rows, Runner, agree, engines, fastest, memory, peer, ratio
 
 NARROW: dict[str, Callable[[], dirty.Database]] = {
     "one key, weights": lambda: dirty.keys(200_000, 1, 2, 100),
@@ -41,9 +41,8 @@ def cleaning(binary: str, folder: Path, runner: Runner) -> Rows:
             instance, model = database.write(folder)
             command: list[object] = [binary, "cqa", "clean", instance, "--threads", 1, "--stats", "--json"]
             ours, *forms = runner.race(command, *(peer(form, model) for form in FORMS))
-            theirs = min(forms, key=lambda run: run.seconds)
+            theirs = fastest(*forms)
             if ours.result is not None and theirs.result is not None:
                 agree(ours.result["cost"], theirs.result)
-            engines = ours.result["stats"]["engine"] if ours.result else ""
-            figures = ours.time(), memory(ours), engines, theirs.time(), ratio(theirs, ours)
+            figures = ours.time(), memory(ours), engines(ours), theirs.time(), ratio(theirs, ours)
             yield [f"{kind}: {name}", f"{database.size():,}", *figures]

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import inputs
-from measure import Rows, Runner, agree, ratio
+from measure import Rows, Runner, agree, engines, ratio
 
 # The tables, and the query; with none, the repairs are counted.
 CASES = {
@@ -20,18 +20,24 @@ LIBRARIES = ["pandas", "polars"]
 
 
 def frames(binary: str, folder: Path, runner: Runner) -> Rows:
-    yield ["work", "answers", "the command", "pandas over it", "Polars over it"]
+    yield ["work", "answers", "engines", "the command", "pandas over it", "Polars over it"]
     inputs.staff_table(folder / "staff.csv", 1_000_000)
     for seed, name in enumerate(["r1", "r2"]):
         inputs.keyed_table(folder / f"{name}.csv", 1_000_000, seed)
     for case, (tables, query) in CASES.items():
-        command: list[object] = [binary, "cqa", *(["certain", "--query", query] if query else ["count"]), "--json"]
+        command: list[object] = [
+            binary,
+            "cqa",
+            *(["certain", "--query", query] if query else ["count"]),
+            "--json",
+            "--stats",
+        ]
         command += [part for name in tables for part in (folder / f"{name}.csv", "--constraint", f"key {name}(k)")]
         ours, *calls = runner.race(command, *([sys.executable, __file__, own, folder, case] for own in LIBRARIES))
         for call in calls:
             agree(ours.result["answers" if query else "repairs"], call.result)
         size = f"{len(ours.result['answers']):,}" if query else ""
-        yield [case, size, ours.time(), *(ratio(call, ours) for call in calls)]
+        yield [case, size, engines(ours), ours.time(), *(ratio(call, ours) for call in calls)]
 
 
 def time_call(library: str, folder: str, case: str) -> None:

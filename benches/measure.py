@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,13 @@ class Run:
     """The last line of output as JSON; None if the command was stopped."""
 
     def time(self) -> str:
-        return f"{self.seconds:.3g} s" if self.result is not None else f"over {self.seconds:.0f} s"
+        return (
+            f"{self.seconds:.3g} s"
+            if self.result is not None
+            else f"over {self.seconds:.0f} s"
+            if self.seconds >= PATIENCE
+            else f"refused after {self.seconds:.2g} s"
+        )
 
 
 Rows = Iterator[list[str]]
@@ -44,6 +50,15 @@ def ratio(numerator: Run, denominator: Run) -> str:
 
 def memory(run: Run) -> str:
     return f"{run.megabytes:.0f} MB"
+
+
+def engines(run: Run) -> str:
+    """What did the work, from the output of `--stats`."""
+    return str(run.result["stats"]["engine"]) if run.result else ""
+
+
+def fastest(*runs: Run) -> Run:
+    return min(runs, key=lambda run: run.seconds)
 
 
 def peer(task: str, path: Path) -> list[object]:
@@ -71,12 +86,13 @@ class Runner:
             [sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
 
-    def once(self, command: list[object]) -> Run:
+    def once(self, command: Sequence[object]) -> Run:
         assert self.server.stdin is not None and self.server.stdout is not None
         with tempfile.NamedTemporaryFile() as output:
             print(json.dumps([list(map(str, command)), output.name]), file=self.server.stdin, flush=True)
             seconds, megabytes, status = json.loads(self.server.stdout.readline())
-            if seconds >= PATIENCE:
+            # Status 3 is that of a limit, such as the one on the edges of a hypergraph.
+            if seconds >= PATIENCE or status == 3:
                 return Run(seconds, megabytes, None)
             if status != 0:
                 sys.exit(f"status {status} from {command}")
@@ -86,17 +102,20 @@ class Runner:
             seconds, result = result["seconds"], result["answer"]
         return Run(seconds, megabytes, result)
 
-    def race(self, *commands: list[object], seconds: float = REPEATING) -> list[Run]:
+    def race(self, *commands: Sequence[object], seconds: float = REPEATING) -> list[Run]:
         """The median of up to nine runs of each command, as many as start within its `seconds`.
 
         The commands take turns, so that a slow spell of the machine falls on all of them.
         The fastest run would favour short commands, which more often fit within a fast spell.
         """
         runs: list[list[Run]] = [[] for _ in commands]
+        spent = [0.0] * len(commands)
         for _ in range(9):
-            for command, own in zip(commands, runs, strict=True):
-                if sum(run.seconds for run in own) < seconds:
-                    own.append(self.once(command))
+            for index, command in enumerate(commands):
+                if spent[index] < seconds:
+                    start = time.perf_counter()
+                    runs[index].append(self.once(command))
+                    spent[index] += time.perf_counter() - start
         return [sorted(own, key=lambda run: run.seconds)[(len(own) - 1) // 2] for own in runs]
 
 

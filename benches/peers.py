@@ -3,11 +3,13 @@
 import importlib
 import itertools
 import json
+import os
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from repair_model import least_cost
 
@@ -25,8 +27,8 @@ REWRITINGS = {
 # A solution can be avoided for free unless every row of both its blocks is in some solution for the same answer.
 SOLUTIONS = """
 CREATE TABLE pairs AS
-  WITH a AS (SELECT *, rowid AS id, count(*) OVER (PARTITION BY k) AS size FROM r1),
-       b AS (SELECT *, rowid AS id, count(*) OVER (PARTITION BY k) AS size FROM r2)
+  WITH a AS (SELECT *, row_number() OVER () AS id, count(*) OVER (PARTITION BY k) AS size FROM r1),
+       b AS (SELECT *, row_number() OVER () AS id, count(*) OVER (PARTITION BY k) AS size FROM r2)
   SELECT a.z, a.k AS ak, a.id AS aid, a.size AS asize, b.k AS bk, b.id AS bid, b.size AS bsize FROM a JOIN b USING (j);
 CREATE TABLE safe AS SELECT DISTINCT z FROM pairs WHERE asize = 1 AND bsize = 1;
 SELECT z, ak, aid, asize, bk, bid, bsize FROM pairs WHERE z NOT IN (SELECT z FROM safe)
@@ -35,18 +37,23 @@ SELECT z, ak, aid, asize, bk, bid, bsize FROM pairs WHERE z NOT IN (SELECT z FRO
 """
 
 
-def load(duckdb: Any, folder: Path, tables: list[str]) -> Any:
-    database = duckdb.connect()
+def load(duckdb: Any, folder: Path, tables: list[str], kind: str, threads: int) -> Any:
+    database = duckdb.connect(config={"threads": threads, "preserve_insertion_order": False})
     for table in tables:
         source = f"read_csv('{folder / table}.csv', header = true, columns = {{k: 'INT', j: 'INT', z: 'INT'}}, auto_detect = false)"
-        database.execute(f"CREATE TABLE {table} AS SELECT * FROM {source}")
+        database.execute(f"CREATE {kind} {table} AS SELECT * FROM {source}")
     return database
 
 
-def rewriting(name: str) -> Callable[..., object]:
-    def answers(folder: Path, duckdb: Any) -> list[int]:
-        tables, query = REWRITINGS[name]
-        return [row[0] for row in load(duckdb, folder, tables).execute(f"{query} ORDER BY 1").fetchall()]
+def numbers_in(path: Path) -> list[int]:
+    return list(map(int, path.read_text().split()))
+
+
+def rewriting(name: str, kind: str, threads: int) -> Callable[..., object]:
+    def answers(folder: Path, duckdb: Any) -> Callable[[], object]:
+        (tables, query), output = REWRITINGS[name], folder / "answers.txt"
+        load(duckdb, folder, tables, kind, threads).execute(f"COPY ({query} ORDER BY 1) TO '{output}' (HEADER false)")
+        return lambda: numbers_in(output)
 
     return answers
 
@@ -81,11 +88,17 @@ def is_unavoidable(solutions: list[tuple[int, ...]], solvers: Any) -> bool:
         return not solver.solve()
 
 
-def join_then_sat(folder: Path, duckdb: Any, solvers: Any) -> list[int]:
-    database = load(duckdb, folder, ["r1", "r2"])
-    groups = itertools.groupby(database.execute(SOLUTIONS).fetchall(), key=lambda row: row[0])
-    hard = [z for z, solutions in groups if is_unavoidable(list(solutions), solvers)]
-    return sorted(hard + [row[0] for row in database.execute("SELECT z FROM safe").fetchall()])
+def join_then_sat(kind: str, threads: int) -> Callable[..., object]:
+    def answers(folder: Path, duckdb: Any, solvers: Any) -> Callable[[], object]:
+        database, output = load(duckdb, folder, ["r1", "r2"], kind, threads), folder / "answers.txt"
+        groups = itertools.groupby(database.execute(SOLUTIONS).fetchall(), key=lambda row: row[0])
+        hard = [z for z, solutions in groups if is_unavoidable(list(solutions), solvers)]
+        database.execute(
+            f"COPY (SELECT z FROM safe UNION ALL SELECT unnest({hard}) ORDER BY 1) TO '{output}' (HEADER false)"
+        )
+        return lambda: numbers_in(output)
+
+    return answers
 
 
 def read_graph(path: Path) -> tuple[int, list[list[int]]]:
@@ -93,25 +106,33 @@ def read_graph(path: Path) -> tuple[int, list[list[int]]]:
     return int(header.split()[2]), [[int(word) for word in line.split()] for line in lines]
 
 
-def ganak(path: Path, pyganak: Any) -> str:
+def ganak(path: Path, pyganak: Any) -> NoReturn:
+    """Its module has no flags, and always preprocesses. That is silent, so the first line of its log ends it."""
     size, edges = read_graph(path)
     covering = [[vertex] for vertex in range(1, size + 1)]
     for a, b in edges:
         covering[a - 1].append(b)
         covering[b - 1].append(a)
-    counter = pyganak.Counter()
+    counter, (log, sink) = pyganak.Counter(verbose=1), os.pipe()
     counter.add_clauses([[-a, -b] for a, b in edges] + covering)
-    return str(counter.count())
-
-
-def enumerate_models(path: Path, clingo: Any) -> str:
-    size, edges = read_graph(path)
-    facts = "".join(f"e({a},{b}). e({b},{a})." for a, b in edges)
-    control = clingo.Control(["0"])
-    control.add("base", [], f"{facts} v(1..{size}). keep(X) :- v(X), not out(X). out(X) :- e(X,Y), keep(Y).")
-    control.ground([("base", [])])
-    control.solve()
-    return str(int(control.statistics["summary"]["models"]["enumerated"]))
+    start = time.perf_counter()
+    # The count holds the interpreter's lock, so another process reads the log. This one is stopped if it takes too long.
+    if os.fork() == 0:
+        os.close(sink)
+        with open(log) as lines:
+            next(lines, None)
+            prepared, last = time.perf_counter(), deque(lines, maxlen=1)
+        if last and last[0].startswith("end"):
+            _, end, count = last[0].split()
+            print(json.dumps({"seconds": float(end) - prepared, "answer": [count, float(end) - start]}), flush=True)
+        os._exit(0)
+    os.dup2(sink, 1)
+    count = counter.count()
+    os.write(sink, f"\nend {time.perf_counter()} {count}\n".encode())
+    os.close(1)
+    os.close(sink)
+    os.wait()
+    os._exit(0)
 
 
 def subgraphs(family: Callable[[Any, int], Any]) -> Callable[..., object]:
@@ -131,16 +152,22 @@ def spanning_trees(sets: Any, size: int) -> Any:
     return sets.graphs(vertex_groups=[list(range(1, size + 1))], no_loop=True)
 
 
+FORMS = list(itertools.product(["VIEW", "TABLE"], [1, 2]))
 TASKS: dict[str, tuple[Callable[..., object], list[str]]] = {
-    **{name: (rewriting(name), ["duckdb"]) for name in REWRITINGS},
-    "conp": (join_then_sat, ["duckdb", "pysat.solvers"]),
+    **{
+        f"{name} {kind} {threads}": (rewriting(name, kind, threads), ["duckdb"])
+        for name in REWRITINGS
+        for kind, threads in FORMS
+    },
+    **{
+        f"conp {kind} {threads}": (join_then_sat(kind, threads), ["duckdb", "pysat.solvers"]) for kind, threads in FORMS
+    },
     "tpch-views": (plain_query("VIEW"), ["duckdb"]),
     "tpch-tables": (plain_query("TABLE"), ["duckdb"]),
     "cp-sat": (least_cost(), ["ortools.sat.python.cp_model"]),
     "cp-sat-cores": (least_cost(optimize_with_core=True), ["ortools.sat.python.cp_model"]),
     "cp-sat-linear": (least_cost(linearization_level=2), ["ortools.sat.python.cp_model"]),
     "ganak": (ganak, ["pyganak"]),
-    "clingo": (enumerate_models, ["clingo"]),
     "paths": (subgraphs(lambda sets, size: sets.paths(1, size)), ["graphillion"]),
     "Hamiltonian cycles": (subgraphs(lambda sets, _: sets.cycles(is_hamilton=True)), ["graphillion"]),
     "spanning trees": (subgraphs(spanning_trees), ["graphillion"]),
@@ -153,6 +180,7 @@ if __name__ == "__main__":
     modules = [importlib.import_module(name) for name in names]
     start = time.perf_counter()
     answer = task(Path(sys.argv[2]), *modules)
-    print(
-        json.dumps(answer if isinstance(answer, dict) else {"seconds": time.perf_counter() - start, "answer": answer})
-    )
+    seconds = time.perf_counter() - start
+    # A task may time itself, or leave reading its output until the clock has stopped.
+    answer = answer() if callable(answer) else answer
+    print(json.dumps(answer if isinstance(answer, dict) else {"seconds": seconds, "answer": answer}))

@@ -9,13 +9,15 @@ import analytics
 import cleaning
 import frames
 import inputs
-from measure import Rows, Runner, agree, memory, peer, ratio
+import long_queries
+import plot
+from measure import Rows, Runner, agree, engines, fastest, memory, peer, ratio
 from networks import NetworkSuites
 
 HERE = Path(__file__).parent
 FORMULAS = HERE.parent / "examples" / "formulas"
-# The modulus of the counts of benches/dense.
-DENSE_PRIME = 2**61 - 1
+# The modulus of the counts of benches/handwritten.
+PRIME = 2**61 - 1
 
 
 def twice_at_once(command: list[object]) -> list[object]:
@@ -41,12 +43,12 @@ def no_path(atoms: int) -> str:
 
 
 class Suites(NetworkSuites):
-    def __init__(self, binary: str, dense_binary: str, earlier_binary: str, folder: Path) -> None:
+    def __init__(self, binary: str, handwritten: str, folder: Path) -> None:
         super().__init__(binary, folder, Runner())
-        self.dense_binary, self.earlier_binary = dense_binary, earlier_binary
+        self.handwritten = handwritten
 
     def ours(self, *arguments: object) -> list[object]:
-        return [self.binary, *arguments, "--json"]
+        return [self.binary, *arguments, "--json", *(["--stats"] if arguments[0] == "cqa" else [])]
 
     def graph(self, edges: inputs.Edges) -> Path:
         return inputs.write_graph(self.folder / "graph.gr", edges)
@@ -58,7 +60,7 @@ class Suites(NetworkSuites):
         return graph, tree, found["width"]
 
     def dense(self) -> Rows:
-        """Our time over that of hand-written dense arrays: same decomposition, one thread, values only."""
+        """Our time over that of the better of a dense and a sparse program: same decomposition, one thread, values only."""
         yield ["graph", "width", "vertex cover", "dominating set", "3-colourings"]
 
         def cases() -> Iterator[tuple[str, Path, Path, int]]:
@@ -75,6 +77,7 @@ class Suites(NetworkSuites):
                 edges = inputs.partial_tree(size, width, 0.7, colourable=True)
                 yield f"partial {width}-tree, {size:,} vertices", *self.decomposed(edges)
 
+        curves: plot.Curves = {}
         for name, graph, tree, width in cases():
             cells = []
             for problem, formula in (
@@ -84,17 +87,27 @@ class Suites(NetworkSuites):
             ):
                 verb = ["count"] if problem == "colouring" else ["min", "--no-witness"]
                 command = self.ours("mso", *verb, graph, FORMULAS / f"{formula}.mso", "--td", tree, "--threads", 1)
-                ours, dense = self.runner.race(command, [self.dense_binary, problem, graph, tree])
-                if ours.result is not None and dense.result is not None:
-                    agree(int(ours.result.get("count") or ours.result["optimum"]) % DENSE_PRIME, dense.result)
-                    if dense.result == 0:
-                        sys.exit(f"{problem} on {name} gives 0, so that agreeing shows nothing")
-                cells.append(f"{ratio(ours, dense)} ({ours.time()}, {memory(ours)})")
+                baseline: list[object] = [problem, graph, tree]
+                ours, dense, sparse = self.runner.race(
+                    command, *([self.handwritten, kind, *baseline] for kind in ("dense", "sparse"))
+                )
+                for other in dense, sparse:
+                    if ours.result is not None and other.result is not None:
+                        agree(int(ours.result.get("count") or ours.result["optimum"]) % PRIME, other.result)
+                        if other.result == 0:
+                            sys.exit(f"{problem} on {name} gives 0, so that agreeing shows nothing")
+                best = fastest(dense, sparse)
+                cells.append(f"{ratio(ours, best)} {'d' if best is dense else 's'} ({ours.time()}, {memory(ours)})")
+                if name.endswith("400"):
+                    for program, run in ("courcelle", ours), ("dense", dense), ("sparse", sparse):
+                        points = curves.setdefault(formula.replace("-", " "), {}).setdefault(program, [])
+                        points.extend([] if run.result is None else [(width, run.seconds)])
             yield [name, str(width), *cells]
+        (HERE.parent / "docs" / "widths.svg").write_text(plot.time_against_width(curves))
 
     def unguarded(self) -> Rows:
-        """Formulas outside the guarded fragment, against an earlier revision and against --general; one thread."""
-        yield ["formula", "structure", "time", "memory", "speed-up on the revision", "on `--general`"]
+        """Formulas outside the guarded fragment, against --general; one thread."""
+        yield ["formula", "structure", "time", "memory", "speed-up on `--general`"]
         cases: list[tuple[str, object, str, inputs.Edges]] = [
             (
                 "connected dominating set, `forall Y`",
@@ -127,12 +140,9 @@ class Suites(NetworkSuites):
             command = self.ours(
                 "mso", verb, graph, formula, "--labels", arcs, "--td", tree, "--no-witness", "--threads", 1
             )
-            fast, earlier, general = self.runner.race(
-                command, [self.earlier_binary, *command[1:]], [*command, "--general"]
-            )
-            agree(fast.result, earlier.result or fast.result)
+            fast, general = self.runner.race(command, [*command, "--general"])
             agree(fast.result, general.result or fast.result)
-            yield [name, shape, fast.time(), memory(fast), ratio(earlier, fast), ratio(general, fast)]
+            yield [name, shape, fast.time(), memory(fast), ratio(general, fast)]
 
     def cleaning(self) -> Rows:
         """`cqa clean` from CSV, against CP-SAT's solving time in the best of three settings; one thread each."""
@@ -154,8 +164,8 @@ class Suites(NetworkSuites):
             yield [name, f"{rows} × 200", run.time(), memory(run)]
 
     def answers(self) -> Rows:
-        """Certain answers from CSV files of 1,000,000 rows, loading included, against DuckDB; all cores."""
-        yield ["query", "answers", "time", "memory", "baseline", "its time", "its memory", "time ratio"]
+        """Certain answers from CSV files of 1,000,000 rows, against DuckDB with the better of views and tables."""
+        yield ["query", "answers", "engines", "threads", "time", "memory", "DuckDB", "its memory", "time ratio"]
         for task, tables, body in [
             ("two-atoms", 2, "r1(_,Y,Z), r2(Y,_,_)"),
             ("path", 3, "r1(_,Y,Z), r2(Y,V,_), r3(V,_,_)"),
@@ -164,19 +174,26 @@ class Suites(NetworkSuites):
         ]:
             folder = self.folder / "1000000"
             command = self.ours(*keyed(folder, 1_000_000, f"q(Z) :- {body}", tables))
-            ours, theirs = self.runner.race(command, peer(task, folder))
-            agree([int(answer[0]) for answer in ours.result["answers"]], theirs.result)
-            baseline = "DuckDB and MiniSat" if task == "conp" else "DuckDB, rewriting"
-            yield [
-                f"`q(Z) :- {body}`",
-                f"{len(theirs.result):,}",
-                ours.time(),
-                memory(ours),
-                baseline,
-                theirs.time(),
-                memory(theirs),
-                ratio(ours, theirs),
-            ]
+            for threads in 1, 2:
+                forms = (peer(f"{task} {kind} {threads}", folder) for kind in ("VIEW", "TABLE"))
+                ours, *others = self.runner.race([*command, "--threads", threads], *forms)
+                for other in others:
+                    agree([int(answer[0]) for answer in ours.result["answers"]], other.result)
+                theirs = fastest(*others)
+                work = [f"`q(Z) :- {body}`", f"{len(theirs.result):,}", engines(ours)] if threads == 1 else [""] * 3
+                yield [
+                    *work,
+                    str(threads),
+                    ours.time(),
+                    memory(ours),
+                    theirs.time(),
+                    memory(theirs),
+                    ratio(ours, theirs),
+                ]
+
+    def long(self) -> Rows:
+        """Boolean queries of 4 to 12 atoms, whose solutions are too many to list; one thread."""
+        return long_queries.long_queries(self.binary, self.folder, self.runner)
 
     def tpch(self) -> Rows:
         """Certain answers with ranges at scale 1, from CSV, against DuckDB on the plain query; all cores."""
@@ -188,7 +205,7 @@ class Suites(NetworkSuites):
 
     def loading(self) -> Rows:
         """One table of 1,000,000 rows under a key, and a selective query; all cores."""
-        yield ["table", "condition", "CSV", "memory", "over the revision", "gzip over CSV", "Parquet over CSV"]
+        yield ["table", "condition", "engines", "CSV", "memory", "gzip over CSV", "Parquet over CSV"]
         inputs.keyed_table(self.folder / "numbers.csv", 1_000_000, 0)
         inputs.staff_table(self.folder / "staff.csv", 1_000_000)
         for name, condition in [
@@ -200,44 +217,43 @@ class Suites(NetworkSuites):
             options = "--constraint", "key t(k)", "--query", f"SELECT k FROM t WHERE {condition}"
             paths = [self.folder / f"{name}.csv", *inputs.other_formats(self.folder / f"{name}.csv")]
             commands = [self.ours("cqa", "certain", f"t={path}", *options) for path in paths]
-            plain, packed, parquet, earlier = self.runner.race(*commands, [self.earlier_binary, *commands[0][1:]])
-            for other in packed, parquet, earlier:
+            plain, packed, parquet = self.runner.race(*commands)
+            for other in packed, parquet:
                 agree(plain.result["answers"], other.result["answers"])
-            ratios = ratio(plain, earlier), ratio(packed, plain), ratio(parquet, plain)
-            yield [name, f"`{condition}`", plain.time(), memory(plain), *ratios]
+            ratios = ratio(packed, plain), ratio(parquet, plain)
+            yield [name, f"`{condition}`", engines(plain), plain.time(), memory(plain), *ratios]
 
     def counting(self) -> Rows:
         """Counting repairs whose conflicts form random partial k-trees; one thread."""
-        yield ["facts", "k", "trees", "time", "memory", "peer", "its time", "its memory", "speed-up"]
-        for size, width, parts, name in [
-            (90, 4, 1, "clingo"),
-            (10_000, 4, 100, "ganak"),
-            (10_000, 10, 100, "ganak"),
-            (10_000, 4, 1, "ganak"),
-            (10_000, 10, 1, "ganak"),
-            (100_000, 6, 1, "ganak"),
-        ]:
+        yield [
+            "facts",
+            "k",
+            "trees",
+            "engines",
+            "time",
+            "`--engine mso`",
+            "Ganak",
+            "its counter alone",
+            "speed-up on that",
+        ]
+        for size, width, parts in (2_000, 4, 1), (2_000, 7, 1), (2_000, 10, 20), (10_000, 4, 100), (10_000, 4, 1):
             edges = inputs.copies(
                 inputs.partial_tree(size // parts, width, 0.4, seed=1 + part) for part in range(parts)
             )
             command = self.ours("cqa", "count", inputs.conflict_graph(self.folder / "tree.cqa", edges), "--threads", 1)
-            ours, theirs = self.runner.race(command, peer(name, self.graph(edges)))
-            agree(ours.result["repairs"], theirs.result or ours.result["repairs"])
-            yield [
-                f"{size:,}",
-                str(width),
-                str(parts),
-                ours.time(),
-                memory(ours),
-                name.replace("ganak", "Ganak"),
-                theirs.time(),
-                memory(theirs),
-                ratio(theirs, ours),
-            ]
+            ours, by_mso, theirs = self.runner.race(
+                command, [*command, "--engine", "mso"], peer("ganak", self.graph(edges))
+            )
+            agree(ours.result["repairs"], by_mso.result["repairs"])
+            figures = [theirs.time(), "", ""]
+            if theirs.result:
+                agree(ours.result["repairs"], theirs.result[0])
+                figures = [f"{theirs.result[1]:.3g} s", theirs.time(), ratio(theirs, ours)]
+            yield [f"{size:,}", str(width), str(parts), engines(ours), ours.time(), by_mso.time(), *figures]
 
     def growth(self) -> Rows:
         """Ten times the input at the same width: 100,000 and 1,000,000 facts, rows or vertices."""
-        yield ["work", "larger input", "its memory", "time ratio", "memory ratio"]
+        yield ["work", "engines", "larger input", "its memory", "time ratio", "memory ratio"]
 
         def commands(size: int) -> Iterator[tuple[str, list[object]]]:
             folder = self.folder / str(size)
@@ -254,11 +270,19 @@ class Suites(NetworkSuites):
 
         for (name, small), (_, large) in zip(commands(100_000), commands(1_000_000), strict=True):
             before, after = self.runner.race(self.ours(*small), self.ours(*large))
-            yield [name, after.time(), memory(after), ratio(after, before), f"{after.megabytes / before.megabytes:.3g}"]
+            work = engines(after) if large[0] == "cqa" else ""
+            yield [
+                name,
+                work,
+                after.time(),
+                memory(after),
+                ratio(after, before),
+                f"{after.megabytes / before.megabytes:.3g}",
+            ]
 
     def threads(self) -> Rows:
         """Two threads against one, with identical output. The ceiling is the gain of two processes side by side."""
-        yield ["work", "one thread", "two threads", "speed-up", "ceiling"]
+        yield ["work", "engines", "one thread", "two threads", "speed-up", "ceiling"]
 
         def commands() -> Iterator[tuple[str, list[object]]]:
             many = inputs.copies(inputs.partial_tree(100, 11, 0.4, seed=seed) for seed in range(400))
@@ -281,12 +305,19 @@ class Suites(NetworkSuites):
         for name, command in commands():
             alone = self.ours(*command, "--threads", 1)
             one, two, pair = self.runner.race(alone, self.ours(*command, "--threads", 2), twice_at_once(alone))
-            agree(one.result, two.result)
-            yield [name, one.time(), two.time(), ratio(one, two), f"{2 * one.seconds / pair.seconds:.3g}"]
+            agree(one.result | {"stats": None}, two.result | {"stats": None})
+            yield [
+                name,
+                engines(one) if command[0] == "cqa" else "",
+                one.time(),
+                two.time(),
+                ratio(one, two),
+                f"{2 * one.seconds / pair.seconds:.3g}",
+            ]
 
     def shapes(self) -> Rows:
         """Inputs on which a careless step is quadratic."""
-        yield ["work", "time", "memory"]
+        yield ["work", "engines", "time", "memory"]
         star = [":- C(X), L(X, _)", "q :- C(_)", "C(0)", *(f"L(0, {leaf})" for leaf in range(100_000))]
         block = ["key R(1)", "q :- R(0, 0)", *(f"R(0, {value})" for value in range(100))]
         cases: list[tuple[str, list[object]]] = [
@@ -309,19 +340,19 @@ class Suites(NetworkSuites):
         ]
         for name, command in cases:
             (run,) = self.runner.race(self.ours("cqa", *command))
-            yield [name, run.time(), memory(run)]
+            yield [name, engines(run), run.time(), memory(run)]
 
 
-NAMES = ["dense", "unguarded", "grids", "answers", "loading", "counting", "growth", "threads", "shapes"]
+NAMES = ["dense", "unguarded", "grids", "answers", "long", "loading", "counting", "growth", "threads", "shapes"]
 NAMES += ["subgraphs", "connectivity", "ranking", "tpch", "cleaning", "frames"]
 
 
-def main(binary: str, dense_binary: str, earlier_binary: str, *names: str) -> None:
+def main(binary: str, handwritten: str, *names: str) -> None:
     if not set(names) <= set(NAMES):
         sys.exit(f"the suites are: {' '.join(NAMES)}")
     sys.set_int_max_str_digits(0)
     with tempfile.TemporaryDirectory() as folder:
-        suites = Suites(binary, dense_binary, earlier_binary, Path(folder))
+        suites = Suites(binary, handwritten, Path(folder))
         for name in names or NAMES:
             suite = getattr(suites, name)
             print(f"\n### {name}\n\n{suite.__doc__}\n")

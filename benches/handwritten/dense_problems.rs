@@ -104,7 +104,7 @@ impl Problem for Domination {
 pub const PRIME: u64 = (1 << 61) - 1;
 
 /// The same residue, below `PRIME + 8`. Only the final count is reduced fully.
-fn folded(number: u64) -> u64 {
+pub fn folded(number: u64) -> u64 {
     (number & PRIME) + (number >> 61)
 }
 

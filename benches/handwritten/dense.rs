@@ -1,40 +1,7 @@
-//! The baseline of the benchmark: dynamic programming on dense arrays, written by hand for three problems.
-//!
-//! Usage: `dense cover|domination|colouring GRAPH.gr GRAPH.td`. It trusts its input.
-//! Colourings are counted modulo the prime 2^61 - 1, which is less work than the exact count.
+//! Tables as arrays with an entry for every state.
 
-mod problems;
-
-use problems::{Colouring, Cover, Domination, PRIME, Problem};
-
-fn numbers(line: &str) -> Vec<usize> {
-    line.split_ascii_whitespace().filter_map(|word| word.parse().ok()).collect()
-}
-
-struct Input {
-    neighbours: Vec<Vec<usize>>,
-    bags: Vec<Vec<usize>>,
-    links: Vec<Vec<usize>>,
-}
-
-/// Files number from 1, and entry 0 stays empty.
-fn read(graph: &str, decomposition: &str) -> Input {
-    let mut input = Input { neighbours: Vec::new(), bags: Vec::new(), links: Vec::new() };
-    for (path, lists) in [(graph, &mut input.neighbours), (decomposition, &mut input.links)] {
-        for line in std::fs::read_to_string(path).expect("cannot read the input").lines() {
-            let fields = numbers(line);
-            match line.as_bytes()[0] {
-                b'p' | b's' => {
-                    lists.resize(fields[0] + 1, Vec::new());
-                    input.bags.resize(lists.len(), Vec::new());
-                }
-                b'b' => input.bags[fields[0]] = fields[1..].to_vec(),
-                _ => [(0, 1), (1, 0)].into_iter().for_each(|(from, to)| lists[fields[from]].push(fields[to])),
-            }
-        }
-    }
-    input
-}
+use crate::Input;
+use crate::dense_problems::Problem;
 
 /// A table over some vertices, the first being the least significant digit.
 struct Table<V> {
@@ -42,7 +9,7 @@ struct Table<V> {
     values: Vec<V>,
 }
 
-fn solve<P: Problem>(Input { neighbours, mut bags, links }: Input) -> P::Value {
+pub fn solve<P: Problem>(Input { neighbours, mut bags, links }: Input) -> P::Value {
     let root = (1..bags.len()).rfind(|&bag| links[bag].len() <= 1).expect("a tree has a leaf");
     let (mut order, mut pending) = (Vec::new(), vec![(root, 0)]);
     // Vertices that are forgotten sooner get the higher digits, so forgetting works on whole slices.
@@ -121,14 +88,4 @@ fn join<P: Problem>(vertices: Vec<usize>, left: &Table<P::Value>, right: &Table<
         }
     }
     Table { vertices, values }
-}
-
-fn main() {
-    let arguments: Vec<String> = std::env::args().collect();
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        [_, "cover", graph, tree] => println!("{}", solve::<Cover>(read(graph, tree))),
-        [_, "domination", graph, tree] => println!("{}", solve::<Domination>(read(graph, tree))),
-        [_, "colouring", graph, tree] => println!("{}", solve::<Colouring>(read(graph, tree)) % PRIME),
-        _ => eprintln!("This is the baseline that `benches/run` calls; run that."),
-    }
 }
