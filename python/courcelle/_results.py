@@ -1,5 +1,6 @@
 """Rows of Python's own values: tables, answers, ranges and facts."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -167,7 +168,14 @@ class Answers(Table):
     @cached_property
     def rows(self) -> list[Row]:
         """A tuple for each answer."""
-        return self._first_rows(len(self))
+        # The collector would walk all objects again and again, and these tuples are in no cycle.
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return self._first_rows(len(self))
+        finally:
+            if was_enabled:
+                gc.enable()
 
     @cached_property
     def is_certain(self) -> list[bool]:

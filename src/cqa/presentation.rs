@@ -84,7 +84,7 @@ impl Sorter<'_> {
         let first = |tuple: &Tuple| tuple.first().copied().filter(|_| self.query.window.order.is_empty());
         let rank = |value: Value| value.rank_of_spelled(self.vocabulary.bytes(&value, self.dictionary));
         let mut ranked: Vec<_> =
-            tuples.par_iter().enumerate().map(|(place, tuple)| (first(tuple).map(rank), place)).collect();
+            tuples.par_iter().enumerate().map(|(place, tuple)| (first(tuple).map_or((0, 0), rank), place)).collect();
         ranked.par_sort_unstable_by(|a, b| {
             a.0.cmp(&b.0).then_with(|| self.tuples(tuples[a.1], tuples[b.1])).then(a.1.cmp(&b.1))
         });

@@ -185,12 +185,21 @@ impl Table {
     /// Like `push`, for cells as `Dictionary::read_cell` gives them.
     #[inline]
     pub fn push_read(&mut self, cells: impl Iterator<Item = Cell>, origin: Origin) {
-        for (value, spelling) in cells {
-            if let Some(spelling) = spelling {
-                self.spellings.push((self.cells.len(), spelling));
-            }
-            self.cells.push(value);
+        cells.for_each(|cell| self.push_cell(cell));
+        self.end_row(origin);
+    }
+
+    #[inline(always)]
+    pub fn push_cell(&mut self, (value, spelling): Cell) {
+        if let Some(spelling) = spelling {
+            self.spellings.push((self.cells.len(), spelling));
         }
+        self.cells.push(value);
+    }
+
+    /// After `push_cell` for each column.
+    #[inline]
+    pub fn end_row(&mut self, origin: Origin) {
         self.origins.push(origin);
         assert_eq!(self.cells.len(), self.len() * self.arity);
     }
@@ -245,7 +254,13 @@ impl Table {
 
     /// Adds the given rows of `other`, taking each column from the one that `columns` names.
     fn copy_rows(&mut self, other: &Table, rows: impl Iterator<Item = usize>, columns: &[usize]) {
+        self.cells.reserve(rows.size_hint().1.unwrap_or(0) * columns.len());
         for row in rows {
+            self.origins.push(other.origins[row]);
+            if other.spellings.is_empty() {
+                self.cells.extend(columns.iter().map(|&column| other.row(row)[column]));
+                continue;
+            }
             let first = other.spellings.partition_point(|entry| entry.0 < row * other.arity);
             let own = other.spellings[first..].iter().take_while(|entry| entry.0 < (row + 1) * other.arity);
             let odd = &other.spellings[first..][..own.count()];
@@ -255,7 +270,6 @@ impl Table {
                 }
                 self.cells.push(other.row(row)[column]);
             }
-            self.origins.push(other.origins[row]);
         }
     }
 

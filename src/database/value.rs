@@ -166,7 +166,7 @@ impl Value {
     }
 
     /// A number that never orders two values against that order, and mostly tells them apart.
-    pub fn rank_of_spelled(self, text: &[u8]) -> (Option<Kind>, u64) {
+    pub fn rank_of_spelled(self, text: &[u8]) -> (u8, u64) {
         let within_kind = match self.kind() {
             Some(Kind::Number) => {
                 let number = if text.len() <= INLINE_BYTES && are_digits(packed(text), text.len()) {
@@ -180,7 +180,7 @@ impl Value {
             Some(Kind::Time) => 0,
             _ => text.iter().chain(&[0; 8]).take(8).fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
-        (self.kind(), within_kind)
+        (self.kind_bits(), within_kind)
     }
 
     /// A number of up to seven digits, which needs no dictionary.
@@ -334,14 +334,23 @@ impl Dictionary {
     /// A trimmed cell, and whether the value spells it.
     #[inline]
     pub fn read(&mut self, cell: &str) -> (Value, bool) {
-        // Short whole numbers fill most large tables.
-        if (1..=INLINE_BYTES).contains(&cell.len()) && !cell.starts_with('0') && self.reading.nulls.is_empty() {
-            let word = packed(cell.as_bytes());
-            if are_digits(word, cell.len()) {
-                return (Value::inline(word, cell.len(), NUMBER), true);
-            }
-        }
-        self.read_any(cell)
+        self.short_whole(cell).map_or_else(|| self.read_any(cell), |value| (value, true))
+    }
+
+    /// What `read_cell` makes of the short whole numbers that fill most large tables.
+    #[inline(always)]
+    pub fn short_whole(&self, cell: &str) -> Option<Value> {
+        let may_be = (1..=INLINE_BYTES).contains(&cell.len())
+            && matches!(cell.as_bytes()[0], b'1'..=b'9')
+            && self.reading.nulls.is_empty();
+        let word = may_be.then(|| packed(cell.as_bytes())).filter(|&word| are_digits(word, cell.len()))?;
+        Some(Value::inline(word, cell.len(), NUMBER))
+    }
+
+    /// Likewise for `read_integer`.
+    #[inline(always)]
+    pub fn small_whole(&self, number: i128) -> Option<Value> {
+        i64::try_from(number).ok().and_then(Value::small_number).filter(|_| self.reading.nulls.is_empty())
     }
 
     /// A cell as its source has it.
@@ -360,8 +369,7 @@ impl Dictionary {
     /// Like `read_cell`, for a source that has typed numbers.
     #[inline]
     pub fn read_integer(&mut self, number: i128) -> Cell {
-        let small = i64::try_from(number).ok().and_then(Value::small_number).filter(|_| self.reading.nulls.is_empty());
-        small.map_or_else(|| self.read_cell(&number.to_string()), |value| (value, None))
+        self.small_whole(number).map_or_else(|| self.read_cell(&number.to_string()), |value| (value, None))
     }
 
     /// Like `read_integer`. `NaN` is a text.
@@ -452,7 +460,7 @@ fn numeric_order(first: &[u8], second: &[u8]) -> Ordering {
 mod tests {
     use super::*;
 
-    fn rank(value: Value, dictionary: &Dictionary) -> (Option<Kind>, u64) {
+    fn rank(value: Value, dictionary: &Dictionary) -> (u8, u64) {
         value.rank_of_spelled(dictionary.bytes(&value))
     }
 

@@ -9,6 +9,7 @@ use super::tabulation::{Estimator, Summable, Tabulation};
 use crate::base::{Budget, Error, Interner, Lists, Phase, Result};
 use crate::cqa::conflicts::subset_minimal;
 use crate::cqa::join::{Joiner, Then};
+use crate::cqa::matches::Conjunction;
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Wanted};
 use crate::decomposition::{Nice, TreeDecomposition};
@@ -41,11 +42,19 @@ impl Hypergraph {
         let conflicts = problem.conflicts.set_count() + references.pair_count();
         let mut room = most_edges.checked_sub(conflicts).ok_or_else(|| too_large(most_edges))?;
         joiner.budget.reserve(48 * conflicts as usize)?;
+        let mut take_room = || room.checked_sub(1).map(|left| room = left).ok_or_else(|| too_large(most_edges));
+        // Counting is many times faster than keeping, and long rules mostly have too many.
+        let is_long = |rule: &Conjunction| rule.atoms.len() > 3;
+        for rule in problem.rules.iter().filter(|rule| is_long(rule)) {
+            joiner.each_solution(rule, |_, _| take_room().map(|()| Then::Continue))?;
+        }
         let is_contested = problem.conflicts.contested();
         let (mut solutions, mut edge) = (Interner::default(), Vec::new());
         for rule in &problem.rules {
             joiner.each_solution(rule, |nodes, _| {
-                room = room.checked_sub(1).ok_or_else(|| too_large(most_edges))?;
+                if !is_long(rule) {
+                    take_room()?;
+                }
                 edge.clear();
                 edge.extend(nodes.iter().filter(|&&node| !drops_safe || is_contested[node as usize]));
                 if edge.is_empty() {

@@ -128,8 +128,18 @@ impl ColumnReader {
         Ok((dictionary.read_cell(&text), declared))
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, value: &ColumnValue<'_>) -> Spelled<()> {
+        if let (&ColumnValue::Integer(number), Declared::Exact) = (value, self.declared)
+            && let Some(small) = self.dictionary.small_whole(number)
+        {
+            self.cells.values.push(small);
+            return Ok(());
+        }
+        self.push_any(value)
+    }
+
+    fn push_any(&mut self, value: &ColumnValue<'_>) -> Spelled<()> {
         let (cell, declared) = self.cell(value)?;
         self.declared = self.declared.with(declared);
         self.cells.push(cell);

@@ -80,10 +80,14 @@ impl<'a> Layout<'a> {
                     .with_help("remove it; if it is data, put one of its cells in quotes, or add --no-header"));
             }
             let origin = Origin { file: 0, line: (first_line + line) as u32 };
-            let read = |(&column, recent): (&usize, &mut RecentCells)| {
-                recent.read(cells.get(column).copied().unwrap_or(""), &mut dictionary)
-            };
-            table.push_read(columns.iter().zip(&mut recent).map(read), origin);
+            for (&column, recent) in columns.iter().zip(&mut recent) {
+                let cell = cells.get(column).copied().unwrap_or("");
+                match dictionary.short_whole(cell) {
+                    Some(number) => table.push_cell((number, None)),
+                    None => table.push_cell(recent.read(cell, &mut dictionary)),
+                }
+            }
+            table.end_row(origin);
             if width > 1_000 { self.budget.check() } else { self.budget.tick(table.len()) }.map(|()| true)
         };
         if self.quoting > Quoting::Plain {
