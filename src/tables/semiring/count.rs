@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::sharing::{RowClasses, Sharing, is_coarse};
 use super::{Pair, Replay, Semiring, Settled, Wire};
-use crate::base::Interner;
+use crate::base::{Interner, Map};
 use crate::structure::Element;
 use crate::tables::RowId;
 
@@ -21,11 +21,28 @@ pub(crate) struct Counting<'a> {
     /// How many times an element counts when it is in the first set. Empty means once.
     multiplicities: &'a [u64],
     sharing: Sharing,
+    /// The wires of replayed steps, by the rows that they lead to, and how many bytes they take.
+    gathering: (Map<u64, Vec<Wire>>, usize),
 }
 
 impl<'a> Counting<'a> {
     pub fn with_multiplicities(multiplicities: &'a [u64]) -> Self {
-        Self { multiplicities, sharing: Sharing::default() }
+        Self { multiplicities, ..Self::default() }
+    }
+
+    /// `carry` for a replay with no multiplicities, where rows share nothing.
+    fn gather(&mut self, replay: Replay, input: &Counts, wires: &[Wire], rows: usize) -> Counts {
+        let (known, bytes) = &mut self.gathering;
+        if input.bits < 64 * LEAST_COPIED_LIMBS || (*bytes > replay.spare_bytes && !known.contains_key(&replay.step)) {
+            return self.carry(input, wires, rows, Element::NONE);
+        }
+        let sorted = known.entry(replay.step).or_insert_with(|| {
+            *bytes += size_of_val(wires);
+            let mut sorted = wires.to_vec();
+            sorted.sort_unstable_by_key(|wire| wire.to.0);
+            sorted
+        });
+        input.gathered(sorted, rows)
     }
 }
 
@@ -153,6 +170,31 @@ impl Counts {
         out
     }
 
+    /// Like `summed`, for wires in the order of their targets. Long columns outgrow the processor's cache, and this
+    /// writes each new count once, with no pass to clear or to measure them.
+    fn gathered(&self, wires: &[Wire], rows: usize) -> Self {
+        let (length, most_terms) = (self.bits.div_ceil(64), (wires.len() + 1 - rows) as u64);
+        let stride = (self.bits + bit_length(most_terms - 1)).div_ceil(64);
+        let (mut limbs, mut tops) = (Vec::with_capacity(rows * stride), [0; 2]);
+        for terms in wires.chunk_by(|a, b| a.to == b.to) {
+            let start = limbs.len();
+            limbs.extend_from_slice(self.get(terms[0].from));
+            limbs.extend((stride > length).then_some(0));
+            terms[1..].iter().for_each(|wire| add(&mut limbs[start..], self.get(wire.from)));
+            tops = [0, 1].map(|place| tops[place] | limbs[limbs.len() - 2 + place]);
+        }
+        let bits = if tops[1] != 0 {
+            64 * (stride - 1) + bit_length(tops[1])
+        } else {
+            64 * (stride - 2) + bit_length(tops[0])
+        };
+        let mut out = Self { stride, bits, limbs, classes: None };
+        if tops == [0; 2] {
+            out.measure();
+        }
+        out
+    }
+
     #[inline]
     fn get_mut(&mut self, row: RowId) -> &mut [u64] {
         &mut self.limbs[row.index() * self.stride..][..self.stride]
@@ -195,8 +237,11 @@ impl Semiring for Counting<'_> {
 
     fn carry_again(&mut self, replay: Replay, input: &Counts, wires: &[Wire], rows: usize, element: Element) -> Counts {
         let is_worth_it = input.bits >= LEAST_SHARED_BITS && rows >= LEAST_SHARING_ROWS;
-        if !is_worth_it || !self.sharing.is_active() || !self.multiplicities.is_empty() {
+        if !is_worth_it || !self.multiplicities.is_empty() {
             return self.carry(input, wires, rows, element);
+        }
+        if !self.sharing.is_active() {
+            return self.gather(replay, input, wires, rows);
         }
         let Some(classes) = &input.classes else {
             let shared = input.shared();
@@ -240,5 +285,34 @@ impl Semiring for Counting<'_> {
 
     fn fork(&self) -> Self {
         Self::with_multiplicities(self.multiplicities)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::any;
+    use rand::Rng;
+
+    use super::*;
+    use crate::testing::{random, seeded};
+
+    seeded! {
+        cases = 60;
+
+        fn gathered_counts_are_the_plain_sums(seed in any::<u64>()) {
+            let (random, mut counting) = (&mut random(seed), Counting::default());
+            let mut wiring = || (0..14).rev().map(|at| Wire { from: RowId(random.random_range(0..6)), to: RowId(at % 6), choice: 0 }).collect::<Vec<_>>();
+            let wirings = [wiring(), wiring()];
+            // Some rows are far longer than others, so that a sum may also be shorter than its column.
+            let limbs = (0..6 * 9).map(|at| if at % 9 < 6 || at == 8 { random.random() } else { 0 }).collect();
+            let mut column = Counts { stride: 9, bits: 64 * 9, limbs, classes: None };
+            for turn in 0..120 {
+                let (wires, mut sums) = (&wirings[turn % 2], vec![BigUint::ZERO; 6]);
+                wires.iter().for_each(|wire| sums[wire.to] += column.value(wire.from.0));
+                column = counting.gather(Replay { step: turn as u64 % 2, spare_bytes: 1 << 20 }, &column, wires, 6);
+                assert_eq!((0..6).map(|row| column.value(row)).collect::<Vec<_>>(), sums);
+                assert_eq!(Some(column.bits as u64), sums.iter().map(BigUint::bits).max());
+            }
+        }
     }
 }
