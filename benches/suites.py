@@ -60,7 +60,7 @@ class Suites(NetworkSuites):
         return graph, tree, found["width"]
 
     def dense(self) -> Rows:
-        """Our time over that of the better of a dense and a sparse program: same decomposition, one thread, values only."""
+        """Our time over that of the better of a dense (†) and a sparse program: same decomposition, one thread, values only."""
         yield ["graph", "width", "vertex cover", "dominating set", "3-colourings"]
 
         def cases() -> Iterator[tuple[str, Path, Path, int]]:
@@ -97,7 +97,7 @@ class Suites(NetworkSuites):
                         if other.result == 0:
                             sys.exit(f"{problem} on {name} gives 0, so that agreeing shows nothing")
                 best = fastest(dense, sparse)
-                cells.append(f"{ratio(ours, best)} {'d' if best is dense else 's'} ({ours.time()}, {memory(ours)})")
+                cells.append(f"{ratio(ours, best)}{'†' if best is dense else ''} ({ours.time()}, {memory(ours)})")
                 if name.endswith("400"):
                     for program, run in ("courcelle", ours), ("dense", dense), ("sparse", sparse):
                         points = curves.setdefault(formula.replace("-", " "), {}).setdefault(program, [])
