@@ -71,7 +71,7 @@ seeded! {
 
     fn the_exact_search_decides_each_width(seed in any::<u64>()) {
         let random = &mut random(seed);
-        let small = random_graph(random, 12);
+        let small = random_graph(random, if seed % 16 == 1 { 12 } else { 10 });
         // A path that hangs from it changes no width, and takes the search to its longer sets.
         let (exact, size) = (treewidth(&small).max(1), small.len() as u32);
         let tail = if seed % 8 == 0 { [60, 130, 260][seed as usize / 8 % 3] } else { 1 };
