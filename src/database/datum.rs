@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::value::{Dictionary, INFINITY, Kind, Value};
+use super::dictionary::Dictionary;
+use super::value::{INFINITY, Kind, Value};
 use crate::syntax::decimal::spell_double;
 
 /// One typed cell of a row or of an answer.

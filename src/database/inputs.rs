@@ -6,7 +6,7 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 use rayon::prelude::*;
 
-use super::instance::InstanceBuilder;
+use super::builder::InstanceBuilder;
 use super::read::parser::starts_like_statements;
 use super::sources::sqlite::Sqlite;
 use super::sources::sqlite_header::{self, is_sqlite};

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::Database;
+use super::builder::{Input, InstanceBuilder, QueryInput};
 use super::inputs::{self, DataFile, RowReader, RowSource, Sorted};
-use super::instance::{Input, Instance, InstanceBuilder, QueryInput};
 use super::mentions::Mentions;
 use super::preference::PreferenceDraft;
 use super::read::draft::{ConstraintDraft, complete_foreign_keys};
@@ -19,6 +18,7 @@ use super::read::statement::Statement;
 use super::table::Origin;
 use super::types::{self, Request, Requests, Usage};
 use super::waiting::LateReader;
+use super::{Database, Instance};
 use crate::base::{Budget, Error, Phase, Result, Set};
 use crate::syntax::Source;
 use crate::syntax::bytes::is_standard_input;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::dictionary::{Dictionary, Reading};
 use super::names;
 use super::table::{FactId, Table};
-use super::value::{Dictionary, Reading};
 use crate::base::{Error, Map, Result, grouped_digits};
 use crate::syntax::literal::{in_quotes, spell_fact};
 

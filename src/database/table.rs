@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-pub(super) use super::declared::Declared;
+use super::declared::Declared;
+use super::dictionary::{Cell, Dictionary, Translation};
 use super::names;
-use super::value::{Cell, Dictionary, Kind, Translation, Value};
+use super::value::{Kind, Value};
 use crate::base::{Budget, Error, Result, counted, define_id, hash_of, repeats};
 
 /// So many rows stay in the processor's cache while each of their columns is filled.

@@ -2,7 +2,8 @@
 
 use super::typed::Scalar;
 use crate::base::Interner;
-use crate::database::value::{Dictionary, Kind, Value};
+use crate::database::dictionary::Dictionary;
+use crate::database::value::{Kind, Value};
 
 /// The texts that a dictionary lacks. Their ids follow its own, so equal values still have equal words.
 #[derive(Clone, Debug, Default)]

@@ -9,10 +9,11 @@ use rayon::prelude::*;
 use super::header;
 use super::typed::{NANOSECONDS_PER_DAY, Spelled, decimal, duration, moment, short_decimal, single, timestamp};
 use crate::base::{Budget, Error, Map, Result, counted};
+use crate::database::declared::Declared;
+use crate::database::dictionary::{Cell, spell_blob};
 use crate::database::store::check_row_count;
-use crate::database::table::{ColumnCells, Declared};
+use crate::database::table::ColumnCells;
 use crate::database::types::{spell_date, spell_time};
-use crate::database::value::{Cell, spell_blob};
 use crate::database::{Dictionary, Table, Value};
 use crate::syntax::decimal::plain_decimal;
 

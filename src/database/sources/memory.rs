@@ -2,9 +2,11 @@
 
 use super::header;
 use crate::base::{Budget, Error, Result, Set, counted};
-use crate::database::table::{Declared, Origin};
+use crate::database::declared::Declared;
+use crate::database::dictionary::Cell;
+use crate::database::table::Origin;
 use crate::database::types::Family;
-use crate::database::value::{Cell, INFINITY};
+use crate::database::value::INFINITY;
 use crate::database::{Datum, Dictionary, Table, Value};
 use crate::syntax::decimal::plain_decimal;
 use crate::syntax::literal::in_quotes;

@@ -1,7 +1,7 @@
 //! Remembers how the recent cells of a column were read. Dates, codes and amounts mostly recur, and then need neither
 //! parsing nor a look-up in a dictionary that has outgrown the processor's cache.
 
-use crate::database::value::Cell;
+use crate::database::dictionary::Cell;
 use crate::database::{Dictionary, Value};
 
 const SLOT_BITS: u32 = 13;

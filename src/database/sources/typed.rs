@@ -6,7 +6,7 @@ use jiff::civil::{DateTime, date};
 use num_bigint::BigInt;
 
 use crate::database::Dictionary;
-use crate::database::value::Cell;
+use crate::database::dictionary::Cell;
 
 /// The fault is a sentence, to which the reader adds the place.
 pub(super) type Spelled<T> = std::result::Result<T, &'static str>;

@@ -10,7 +10,7 @@ use super::request::{Request, Requests};
 use super::usage::{Form, Literal, Meeting, Need, Usage};
 use super::{ambiguity, remarks, scientific};
 use crate::base::{Budget, Error, Map, Partition, Result, Set};
-use crate::database::table::Declared;
+use crate::database::declared::Declared;
 use crate::database::{Column, Database, Kind, Value};
 use crate::syntax::decimal::spell_double;
 use crate::syntax::literal::canonical_number;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::notation::NULL_SPELLINGS;
-use crate::database::table::Declared;
+use crate::database::declared::Declared;
 use crate::database::value::Kind;
 use crate::database::{Column, Database, Dictionary, Table, Value};
 use crate::syntax::decimal::plain_decimal;

@@ -2,14 +2,12 @@
 
 use sqlparser::ast::{self, Expr, Ident, JoinConstraint, JoinOperator, Spanned, TableFactor, TableWithJoins};
 
-use super::binder::is_default_schema;
-use super::binder::{Binder, Block};
+use super::binder::{Binder, Block, is_default_schema};
 use super::query::Derived;
 use super::scope::FromItem;
 use crate::base::{Error, Result, counted};
-use crate::database::Table;
-use crate::database::names;
 use crate::database::plan::{Criterion, Expression, Operation, Plan, Variable};
+use crate::database::{Table, names};
 use crate::syntax::token::Comparator;
 
 /// Choosing the order of a join looks at all pairs of its tables.

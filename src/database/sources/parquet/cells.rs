@@ -9,12 +9,13 @@ use parquet::schema::types::ColumnDescriptor;
 use super::chunk::{Chunk, Levels};
 use crate::base::Result;
 use crate::database::Dictionary;
+use crate::database::declared::Declared;
+use crate::database::dictionary::{Cell, spell_blob};
 use crate::database::sources::typed::{
     MAX_DECIMAL_BYTES, NANOSECONDS_PER_DAY, Spelled, decimal, duration, moment, short_decimal, single, timestamp,
 };
-use crate::database::table::{ColumnCells, Declared};
+use crate::database::table::ColumnCells;
 use crate::database::types::{spell_date, spell_time};
-use crate::database::value::{Cell, spell_blob};
 
 /// The Julian day of the epoch, from which the old timestamps of 96 bits count.
 const JULIAN_EPOCH: i128 = 2_440_588;

@@ -7,9 +7,9 @@ use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{AsBytes, DataType};
 
 use crate::base::{Budget, Error, Map, Result};
+use crate::database::dictionary::Cell;
 use crate::database::sources::typed::Spelled;
 use crate::database::table::ColumnCells;
-use crate::database::value::Cell;
 use crate::database::{Dictionary, Value};
 use crate::syntax::literal::spell_value;
 

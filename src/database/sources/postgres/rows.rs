@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use tokio_postgres::types::Type;
 
+use crate::database::declared::Declared;
+use crate::database::dictionary::Cell;
 use crate::database::sources::typed::{Spelled, single};
-use crate::database::table::Declared;
-use crate::database::value::Cell;
 use crate::database::{Dictionary, Value};
 
 /// The server writes values in the forms that these settings fix. A scan starts at the table's start, so that rows keep
