@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal
@@ -13,7 +12,7 @@ from ._errors import InputError, LimitWarning
 from ._frames import Source
 from ._repairs import Cleaning, Repair
 from ._results import Answers, Conflict, CountedAnswers
-from ._run import Options, natural, running, warn
+from ._run import Options, natural, running, seed_or_random, warn
 from ._structure import Formula, Structure
 
 if TYPE_CHECKING:
@@ -176,9 +175,7 @@ class Database:
         self, query: Query = None, *, holds: bool | None = None, seed: int | None = None, **options: Unpack[Options]
     ) -> Iterator[Repair]:
         """Like `repairs`, but drawn independently and uniformly, and without end."""
-        return self._select(
-            query, holds, None, secrets.randbits(64) if seed is None else natural("seed", seed), options
-        )
+        return self._select(query, holds, None, seed_or_random(seed), options)
 
     def clean(self, *, compare: bool = False, **options: Unpack[Options]) -> Cleaning:
         """A repair of least cost. With `compare`, each removal tells whether every such repair makes it.

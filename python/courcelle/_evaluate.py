@@ -7,7 +7,6 @@ to use; and `Options`. In an assignment, a set variable has a set of elements, a
 from __future__ import annotations
 
 import os
-import secrets
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _html, _native
 from ._errors import InputError
-from ._run import Options, natural, running
+from ._run import Options, natural, running, seed_or_random
 from ._structure import Decomposition, Formula, Structure, as_structure
 
 if TYPE_CHECKING:
@@ -252,5 +251,5 @@ def samples(
     **options: Unpack[Options],
 ) -> Iterator[Assignment]:
     """Like `solutions`, but drawn independently and uniformly, and without end unless there is none."""
-    own = secrets.randbits(64) if seed is None else natural("seed", seed)
+    own = seed_or_random(seed)
     return _listed(_Question(structure, formula, decomposition), own, options)

@@ -1,6 +1,7 @@
 """The options, the progress and the warnings of one call."""
 
 import re
+import secrets
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -65,6 +66,10 @@ def natural(name: str, number: SupportsIndex) -> int:
     if not 0 <= index(number) < 2**64:
         raise InputError(f"{name} is a whole number from 0 to 2**64 - 1, and not {number}")
     return index(number)
+
+
+def seed_or_random(seed: SupportsIndex | None) -> int:
+    return secrets.randbits(64) if seed is None else natural("seed", seed)
 
 
 def _bytes_of(size: int | str) -> int:

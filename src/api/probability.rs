@@ -65,9 +65,7 @@ impl Chances {
 
     pub(super) fn in_structure(&self, structure: &Structure) -> Result<Vec<(Element, BigDecimal)>, Error> {
         let resolve = |(name, chance): &(String, Option<BigDecimal>)| {
-            let element = structure
-                .element_called(name)
-                .ok_or_else(|| Error::input(format!("the structure has no element `{name}`")))?;
+            let element = structure.required_element(name)?;
             Ok((
                 element,
                 chance

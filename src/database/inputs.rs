@@ -11,7 +11,8 @@ use super::read::parser::starts_like_statements;
 use super::sources::sqlite::Sqlite;
 use super::sources::sqlite_header::{self, is_sqlite};
 use super::sources::{
-    ColumnSource, Contents, FileRequest, MemoryTable, Postgres, TableFormat, columnar, outline_from_start, read_or_wait,
+    ColumnSource, Contents, FileRequest, MemoryTable, Postgres, TableFormat, columnar, outline_from_start,
+    read_or_wait, source_name_of,
 };
 use super::waiting::{Unread, Waiting};
 use super::{Database, Dictionary, Table, names};
@@ -52,7 +53,7 @@ impl RowSource<'_> {
         match self {
             Self::File(file) => name_of(&file.path),
             Self::Memory(table) => table.source_name(),
-            Self::Columns(name, _) => format!("<rows of {name}>"),
+            Self::Columns(name, _) => source_name_of(name),
         }
     }
 

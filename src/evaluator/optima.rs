@@ -3,7 +3,7 @@
 use bigdecimal::BigDecimal;
 
 use super::tasks::{Task, Values, values_of};
-use crate::base::{Error, Phase, Result};
+use crate::base::{Phase, Result};
 use crate::structure::{Element, MAX_OBJECTIVE, Scaled, objective_too_large};
 use crate::tables::semiring::{Best, Circuit, Costs, cheapest};
 
@@ -37,12 +37,7 @@ impl Task<'_> {
     }
 
     fn weighed_elements(&self, goal: &Goal) -> Result<Vec<(Element, i64)>> {
-        let find = |name: &str| {
-            self.structure
-                .element_called(name)
-                .ok_or_else(|| Error::input(format!("the structure has no element `{name}`")))
-        };
-        goal.weights.iter().map(|(name, weight)| Ok((find(name)?, *weight))).collect()
+        goal.weights.iter().map(|(name, weight)| Ok((self.structure.required_element(name)?, *weight))).collect()
     }
 
     fn least(&mut self, costs: &Costs, most: usize, wants_witnesses: bool) -> Result<Vec<(i64, Option<Values>)>> {

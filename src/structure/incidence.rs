@@ -32,6 +32,11 @@ impl Structure {
         self.find(name).or_else(|| name.match_indices('-').take(MOST_HYPHENS).find_map(reversed))
     }
 
+    /// Like `element_called`, for a name that has no place in a file.
+    pub(crate) fn required_element(&self, name: &str) -> Result<Element> {
+        self.element_called(name).ok_or_else(|| Error::input(format!("the structure has no element `{name}`")))
+    }
+
     /// Whether the incidence structure would have a relation of this name.
     pub(crate) fn would_gain(&self, relation: &str) -> bool {
         RELATIONS[..3].contains(&relation) && self.relation("E").is_some()

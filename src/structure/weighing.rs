@@ -21,8 +21,7 @@ impl Structure {
     }
 
     pub(crate) fn weigh(&mut self, name: &str, text: &str) -> Result<()> {
-        let element =
-            self.element_called(name).ok_or_else(|| Error::input(format!("the structure has no element `{name}`")))?;
+        let element = self.required_element(name)?;
         match Weight::parse(text) {
             Weight::Unusable => return Err(Error::input(format!("`{name}` has the weight `{text}`; {NO_NUMBER}"))),
             weight => self.weights.set(element.index(), weight),

@@ -22,6 +22,11 @@ pub(crate) struct MemoryTable {
     misfit: Option<usize>,
 }
 
+/// What stands for a file's name where a message cites a row of a table from memory.
+pub(in crate::database) fn source_name_of(table: &str) -> String {
+    format!("<rows of {table}>")
+}
+
 impl MemoryTable {
     pub fn new(
         name: &str,
@@ -41,9 +46,8 @@ impl MemoryTable {
         Self { name: name.into(), columns: columns.iter().map(|&column| column.into()).collect(), cells, misfit }
     }
 
-    /// What stands for a file's name where a message cites a row.
     pub fn source_name(&self) -> String {
-        format!("<rows of {}>", self.name)
+        source_name_of(&self.name)
     }
 
     fn check_names(&self) -> Result<()> {

@@ -31,5 +31,5 @@ pub use columnar::{ColumnSource, ColumnValue};
 pub(super) use contents::{Contents, FileRequest};
 pub(super) use delimited::{TextTable, outline_from_start, read_or_wait};
 pub(super) use format::TableFormat;
-pub(super) use memory::MemoryTable;
+pub(super) use memory::{MemoryTable, source_name_of};
 pub(super) use postgres::Postgres;
