@@ -80,7 +80,8 @@ def long_queries(binary: str, folder: Path, runner: Runner) -> Rows:
             "--stats",
             "--json",
         ]
-        ours, sat, hypergraph = runner.race(*([*command, "--engine", own] for own in ("auto", "sat", "hypergraph")))
+        commands = [[*command, "--engine", own] for own in ("auto", "sat", "hypergraph")]
+        ours, sat, hypergraph = runner.race(*commands, may_refuse=commands[-1])
         for other in sat, hypergraph:
             agree(ours.result["certain"], (other.result or ours.result)["certain"])
         facts = [

@@ -16,6 +16,8 @@ PATIENCE = float(os.environ.get("PATIENCE", 60))
 """Seconds after which a command is stopped; the environment variable of that name sets it."""
 REPEATING = float(os.environ.get("REPEATING", 20))
 """Seconds after which a command is not run again; likewise."""
+OVER_A_LIMIT = 3
+"""The exit status of a refusal."""
 
 
 @dataclass
@@ -23,16 +25,12 @@ class Run:
     seconds: float
     megabytes: float
     result: Any
-    """The last line of output as JSON; None if the command was stopped."""
+    """The last line of output as JSON; None if the command was stopped, or refused the job."""
 
     def time(self) -> str:
-        return (
-            f"{self.seconds:.3g} s"
-            if self.result is not None
-            else f"over {self.seconds:.0f} s"
-            if self.seconds >= PATIENCE
-            else f"refused after {self.seconds:.2g} s"
-        )
+        if self.result is not None:
+            return f"{self.seconds:.3g} s"
+        return f"over {self.seconds:.0f} s" if self.seconds >= PATIENCE else f"refused after {self.seconds:.2g} s"
 
 
 Rows = Iterator[list[str]]
@@ -86,13 +84,12 @@ class Runner:
             [sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
 
-    def once(self, command: Sequence[object]) -> Run:
+    def once(self, command: Sequence[object], may_refuse: bool = False) -> Run:
         assert self.server.stdin is not None and self.server.stdout is not None
         with tempfile.NamedTemporaryFile() as output:
             print(json.dumps([list(map(str, command)), output.name]), file=self.server.stdin, flush=True)
             seconds, megabytes, status = json.loads(self.server.stdout.readline())
-            # Status 3 is that of a limit, such as the one on the edges of a hypergraph.
-            if seconds >= PATIENCE or status == 3:
+            if seconds >= PATIENCE or (may_refuse and status == OVER_A_LIMIT):
                 return Run(seconds, megabytes, None)
             if status != 0:
                 sys.exit(f"status {status} from {command}")
@@ -102,11 +99,14 @@ class Runner:
             seconds, result = result["seconds"], result["answer"]
         return Run(seconds, megabytes, result)
 
-    def race(self, *commands: Sequence[object], seconds: float = REPEATING) -> list[Run]:
+    def race(
+        self, *commands: Sequence[object], seconds: float = REPEATING, may_refuse: Sequence[object] = ()
+    ) -> list[Run]:
         """The median of up to nine runs of each command, as many as start within its `seconds`.
 
         The commands take turns, so that a slow spell of the machine falls on all of them.
         The fastest run would favour short commands, which more often fit within a fast spell.
+        A refusal ends the benchmark, unless it comes from the command `may_refuse`.
         """
         runs: list[list[Run]] = [[] for _ in commands]
         spent = [0.0] * len(commands)
@@ -114,7 +114,7 @@ class Runner:
             for index, command in enumerate(commands):
                 if spent[index] < seconds:
                     start = time.perf_counter()
-                    runs[index].append(self.once(command))
+                    runs[index].append(self.once(command, command == may_refuse))
                     spent[index] += time.perf_counter() - start
         return [sorted(own, key=lambda run: run.seconds)[(len(own) - 1) // 2] for own in runs]
 

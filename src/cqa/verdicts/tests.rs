@@ -169,7 +169,7 @@ fn summary(answers: &Answers<'_>) -> RangeTable {
 }
 
 seeded! {
-    cases = 125;
+    cases = 250;
 
     fn plain_answers_and_their_counts_are_those_of_the_repairs(seed in any::<u64>()) {
         Trial::new(&mut random(seed), |writer| (writer.plain(false), 1)).check_answers();
