@@ -360,8 +360,8 @@ impl InstanceBuilder {
         self
     }
 
-    /// Of a SQLite database, reads only the tables that a constraint or the query names. Answers and counts stay
-    /// the same, but a repair then lacks the facts of the other tables.
+    /// Of a SQLite database and of each [`ColumnSource`], reads only the tables that a constraint or the query names.
+    /// Answers and counts stay the same, but a repair then lacks the facts of the other tables.
     ///
     /// ```
     /// use courcelle::Instance;
