@@ -13,7 +13,9 @@ impl Structure {
     }
 
     pub(crate) fn weights_warning(&self) -> Option<String> {
-        self.weights.warning.clone()
+        let has_weight = |&edge: &u32| self.weights.get(edge as usize) != Weight::Absent;
+        let are_edges_weighed = || self.relation("Edge").is_some_and(|edges| edges.tuples().flatten().all(has_weight));
+        self.weights.warning.clone().filter(|_| !(self.weights.has_additions && are_edges_weighed()))
     }
 
     pub(crate) fn drop_weights(&mut self) {
@@ -26,8 +28,7 @@ impl Structure {
             Weight::Unusable => return Err(Error::input(format!("`{name}` has the weight `{text}`; {NO_NUMBER}"))),
             weight => self.weights.set(element.index(), weight),
         }
-        // What the graph lacked may just have been given.
-        self.weights.warning = None;
+        self.weights.has_additions = true;
         Ok(())
     }
 
@@ -78,12 +79,7 @@ impl Structure {
                 weight => self.weights.set(element.index(), weight),
             }
         }
-        // What the graph file lacks may just have been given.
-        if self.relation("Edge").is_some_and(|edges| {
-            edges.tuples().flatten().all(|&edge| self.weights.get(edge as usize) != Weight::Absent)
-        }) {
-            self.weights.warning = None;
-        }
+        self.weights.has_additions = true;
         if entries.is_empty() { Err(source.error(source.end(), "the file holds no weight")) } else { Ok(()) }
     }
 
@@ -106,5 +102,18 @@ impl Structure {
             }
         };
         (0..self.len()).map(|element| budget.tick(element).and_then(|()| exact(element))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::structure::Structure;
+
+    #[test]
+    fn one_added_weight_does_not_end_the_warning_of_two() {
+        let mut graph = Structure::parse("a b 5\nb c\nc d").unwrap().incidence().unwrap();
+        let is_warned =
+            ["b-c", "c-d"].map(|edge| graph.weigh(edge, "2").map(|()| graph.weights_warning().is_some()).unwrap());
+        assert_eq!(is_warned, [true, false]);
     }
 }

@@ -53,6 +53,8 @@ pub(super) struct Weights {
     pub first_fault: Option<Error>,
     /// For whoever uses the weights.
     pub warning: Option<String>,
+    /// Whether the user has added to those of the graph, perhaps all that the warning misses.
+    pub has_additions: bool,
 }
 
 impl Weights {

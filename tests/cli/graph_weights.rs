@@ -106,6 +106,15 @@ fn weights_that_may_be_missed_get_a_warning() {
 }
 
 #[test]
+fn the_warning_of_missing_weights_ends_only_with_the_last_of_them() {
+    for (weights, is_warned) in [("b-c 2", true), ("b-c 2\nc-d 2", false)] {
+        let result = Folder::with(&[("g", "a b 5\nb c\nc d"), ("w", weights)])
+            .json(&format!("mso min g {ALL} --incidence --weights w"));
+        assert_eq!(result["warnings"].to_string().contains("no weight"), is_warned);
+    }
+}
+
+#[test]
 fn arcs_and_parallel_edges_are_elements_of_their_own() {
     let mut graph = Structure::parse("*Vertices 3\n*Arcs\n2 1\n1 2\n*Edges\n3 2\n2 3").unwrap();
     graph.add_edge("3", "1").unwrap();
