@@ -61,7 +61,7 @@ def write(folder: Path, tables: list[Pairs], is_star: bool) -> Path:
 
 
 def long_queries(binary: str, folder: Path, runner: Runner) -> Rows:
-    yield ["query", "atoms", "solutions", "certain", "engines", "time", "SAT", "speed-up", "hypergraph"]
+    yield ["query", "atoms", "solutions", "certain", "engines", "time", "SAT", "time ratio", "hypergraph", "counting"]
     cases = [("path through hubs", drawn(hubs, atoms)) for atoms in (4, 8, 12)]
     cases += [("path up a hierarchy", drawn(hierarchy, atoms)) for atoms in (6, 10)]
     cases += [("star on customers", drawn(owners, atoms)) for atoms in (4, 6)]
@@ -70,16 +70,8 @@ def long_queries(binary: str, folder: Path, runner: Runner) -> Rows:
     cases += [("walk in one table", [arcs] * atoms) for atoms in (4, 8)]
     for name, tables in cases:
         is_star = name.startswith("star")
-        command: list[object] = [
-            binary,
-            "cqa",
-            "certain",
-            write(folder, tables, is_star),
-            "--threads",
-            1,
-            "--stats",
-            "--json",
-        ]
+        arguments: list[object] = [write(folder, tables, is_star), "--threads", 1, "--stats", "--json"]
+        command = [binary, "cqa", "certain", *arguments]
         commands = [[*command, "--engine", own] for own in ("auto", "sat", "hypergraph")]
         ours, sat, hypergraph = runner.race(*commands, may_refuse=commands[-1])
         for other in sat, hypergraph:
@@ -89,4 +81,7 @@ def long_queries(binary: str, folder: Path, runner: Runner) -> Rows:
             f"{solution_count(tables, is_star):.0e}".replace("+0", "").replace("+", ""),
             "yes" if ours.result["certain"] else "no",
         ]
-        yield [name, *facts, engines(ours), ours.time(), sat.time(), ratio(sat, ours), hypergraph.time()]
+        counting = [binary, "cqa", "count", *arguments]
+        (count,) = runner.race(counting, may_refuse=counting)
+        others = [sat.time(), ratio(ours, sat), hypergraph.time(), f"{count.time()} {engines(count)}".strip()]
+        yield [name, *facts, engines(ours), ours.time(), *others]

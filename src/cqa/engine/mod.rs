@@ -7,6 +7,7 @@ mod compact_repairs;
 mod cores;
 mod critic;
 pub(super) mod encoded;
+mod folding;
 pub(super) mod hypergraph;
 mod interface;
 mod maxsat;

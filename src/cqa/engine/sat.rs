@@ -1,45 +1,18 @@
 //! Looks for a falsifying repair with a SAT solver, where tables would be too large.
 //!
 //! For deciding on rules over plain conflicts, only nodes with rows need a reason to be left out: whatever else a repair
-//! adds makes no solution. Solutions are forbidden as the models show them.
+//! adds makes no solution.
 
-use batsat::Lit;
-
-use super::clauses::Clauses;
+use super::folding::FoldedQuery;
 use super::interface::{Allowance, Attempt, Estimate, Refusal, Shape, Solver, Workbench};
 use super::maxsat::{MaxSat, choose, repairs_of};
-use crate::base::{Error, NONE, Result};
-use crate::cqa::join::{Joiner, Then};
+use crate::base::{Error, Result};
+use crate::cqa::join::Joiner;
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Reply, Wanted};
 use crate::structure::Element;
 use crate::tables::semiring::Circuit;
 use crate::tables::{Run, TableSizes};
-
-impl Clauses<'_> {
-    /// Forbids a batch of the solutions among the nodes that are present, and tells whether there was any.
-    fn forbid_solutions(
-        &mut self,
-        problem: &Problem,
-        kept: &[Lit],
-        is_present: impl Fn(u32) -> bool,
-        joiner: Joiner<'_>,
-    ) -> Result<bool> {
-        let mut found = 0;
-        for rule in &problem.rules {
-            let mut rule = rule.renamed(|node| if is_present(node) { node } else { NONE });
-            let most = found + 8 * problem.size();
-            if rule.simplify(joiner.budget)? {
-                joiner.each_solution(&rule, |nodes, _| {
-                    self.add(nodes.iter().map(|&node| !kept[node as usize]));
-                    found += 1;
-                    Ok(if found < most { Then::Continue } else { Then::Stop })
-                })?;
-            }
-        }
-        Ok(found > 0)
-    }
-}
 
 pub(super) struct SatSolver;
 
@@ -111,12 +84,12 @@ impl Attempt for SatAttempt<'_> {
 fn models(problem: &Problem, needs_reason: &[bool], most: usize, joiner: Joiner<'_>) -> Result<Vec<Vec<u32>>> {
     let mut repairs = repairs_of(problem, needs_reason, joiner.budget)?;
     let kept = repairs.elements.clone();
-    // Taking every node as kept forbids all solutions at once, if they are few.
-    repairs.clauses.forbid_solutions(problem, &kept, |_| true, joiner)?;
+    let query = FoldedQuery::new(problem, &kept, &mut repairs.clauses, joiner.budget)?;
+    query.forbid_some(&mut repairs.clauses, joiner)?;
     let mut found = Vec::new();
     while found.len() < most && repairs.solve(&[])? {
         let (is_kept, clauses) = (repairs.model(), &mut repairs.clauses);
-        if !clauses.forbid_solutions(problem, &kept, |node| is_kept[node as usize], joiner)? {
+        if !query.forbid_those_of_model(clauses, joiner)? {
             let nodes: Vec<u32> = problem.nodes().filter(|&node| is_kept[node as usize]).collect();
             // No repair holds another, so this rules out just this one.
             clauses.add(nodes.iter().map(|&node| !kept[node as usize]));

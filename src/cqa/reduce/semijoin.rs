@@ -69,17 +69,19 @@ impl Conjunction {
     /// Drops each atom whose variables another atom has, once it has filtered that one. This keeps
     /// the answers but not their nodes, and of an acyclic rule it leaves only atoms that the head needs.
     pub fn absorb_ears(&mut self) {
-        loop {
-            self.drop_idle_variables();
-            let pairs = (0..self.atoms.len()).flat_map(|ear| (0..self.atoms.len()).map(move |host| [ear, host]));
-            let is_ear = |&[ear, host]: &[usize; 2]| {
-                ear != host && self.atoms[ear].variables.iter().all(|&variable| self.atoms[host].has(variable))
-            };
-            let Some(pair) = pairs.into_iter().find(is_ear) else { return };
-            let [ear, host] = self.atoms.get_disjoint_mut(pair).expect("a pair has two atoms");
-            semijoin(ear, host);
-            self.atoms.remove(pair[0]);
+        while let Some((mut ear, host)) = self.take_ear() {
+            semijoin(&mut ear, host);
         }
+    }
+
+    /// Removes an atom whose variables another atom has, and gives both. The caller must make that one answer for it.
+    pub fn take_ear(&mut self) -> Option<(Matches, &mut Matches)> {
+        self.drop_idle_variables();
+        let mut pairs = (0..self.atoms.len()).flat_map(|ear| (0..self.atoms.len()).map(move |host| (ear, host)));
+        let (ear, host) = pairs.find(|&(ear, host)| {
+            ear != host && self.atoms[ear].variables.iter().all(|&variable| self.atoms[host].has(variable))
+        })?;
+        Some((self.atoms.remove(ear), &mut self.atoms[host - usize::from(ear < host)]))
     }
 
     /// A comparison within an atom is already applied, and a variable of one atom alone joins nothing.
