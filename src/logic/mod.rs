@@ -7,6 +7,8 @@ mod latex;
 mod miniscope;
 mod parser;
 mod printer;
+#[cfg(test)]
+mod rewrite_tests;
 mod scope;
 #[cfg(test)]
 mod tests;
