@@ -11,6 +11,7 @@ mod lists;
 mod machine;
 mod parallel;
 mod partition;
+mod sorting;
 mod text;
 
 pub(crate) use budget::{Budget, Phase};
@@ -24,6 +25,7 @@ pub(crate) use interner::Interner;
 pub(crate) use lists::Lists;
 pub(crate) use parallel::side_by_side;
 pub(crate) use partition::Partition;
+pub(crate) use sorting::Arrange;
 pub(crate) use text::{byte_size, suggestion};
 
 pub(crate) use crate::shared::{address_space_limit, counted, grouped_digits, printable};

@@ -11,7 +11,7 @@ use super::statistics::Statistics;
 use super::strategy::Engine;
 use super::verdicts;
 use super::verify::{fault, verify};
-use crate::base::Result;
+use crate::base::{Arrange, Result};
 use crate::database::FactId;
 
 /// Whether the query is certain, and if it is not and `wants_witness`, the facts of a repair that falsifies it.
@@ -72,7 +72,7 @@ fn refute_in_parts(
     let mut relevant: Vec<u32> = components.ids().filter(|&component| components.has_rows(component)).collect();
     // One certain component settles the query, so the small ones go first.
     let magnitude = |component: &u32| components.nodes[*component].len().ilog2() / 3;
-    relevant.sort_by_key(magnitude);
+    relevant.arrange_by_key(magnitude);
     let (mut nodes, solve) =
         (Vec::new(), |part: Problem, statistics: &mut Statistics| refute_whole(pipeline, &part, question, statistics));
     for wave in relevant.chunk_by(|a, b| magnitude(a) == magnitude(b)) {

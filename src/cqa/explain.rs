@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::conflicts::Conflicts;
 use super::matches::fact_of;
 use super::verify::fault;
-use crate::base::Result;
+use crate::base::{Arrange, Result};
 use crate::database::FactId;
 
 #[derive(Clone, Debug)]
@@ -71,6 +71,6 @@ pub(super) fn reasons(by_constraint: &[Conflicts], is_kept: &[bool]) -> Result<V
     if is_kept.iter().zip(places).any(|(&is_kept, place)| is_kept == (place < all.len())) {
         return Err(fault("violates a constraint, or is not maximal"));
     }
-    all.sort_unstable_by_key(|reason| reason.fact);
+    all.arrange_by_key(|reason| reason.fact);
     Ok(all)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::conflicts::Conflicts;
 use super::merits::Merits;
 use super::references::Links;
-use crate::base::{Interner, Lists, NONE};
+use crate::base::{Arrange, Interner, Lists, NONE};
 
 pub(super) struct Incidence<'a> {
     pub conflicts: &'a Conflicts,
@@ -136,7 +136,7 @@ impl Incidence<'_> {
             return self.greedy(order);
         }
         let mut order: Vec<u32> = order.collect();
-        order.sort_by_key(|&node| std::cmp::Reverse(self.merits.rank(node)));
+        order.arrange_by_key(|&node| std::cmp::Reverse(self.merits.rank(node)));
         self.greedy(order.into_iter())
     }
 

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::matches::{Conjunction, Key, Keys, Matches, RowIndex};
-use crate::base::{Budget, NONE, Result, hash_of, repeats};
+use crate::base::{Arrange, Budget, NONE, Result, hash_of, repeats};
 use crate::database::{Dictionary, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -81,7 +81,7 @@ impl<'a> Joiner<'a> {
                 });
             let mut order: Vec<u32> = matches.rows().collect();
             if let Some((position, comparator, ..)) = sorted_by {
-                order.sort_by(|&a, &b| self.order(comparator, matches.row(a)[position], matches.row(b)[position]));
+                order.arrange_by(|&a, &b| self.order(comparator, matches.row(a)[position], matches.row(b)[position]));
             }
             for &variable in &matches.variables {
                 if !std::mem::replace(&mut is_bound[variable as usize], true) && rule.is_in_head(variable) {

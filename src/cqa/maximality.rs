@@ -1,7 +1,7 @@
 //! What it takes to tell that no consistent set beats a given one.
 
 use super::conflicts::Conflicts;
-use crate::base::Lists;
+use crate::base::{Arrange, Lists};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Proof {
@@ -69,7 +69,7 @@ impl<'a> Maximality<'a> {
         let highest = members.clone().map(|node| self.conflicts.merits.rank(node)).max()?;
         members.clone().find(|&node| self.raised(node) < highest)?;
         let mut members: Vec<u32> = members.collect();
-        members.sort_by_key(|&node| std::cmp::Reverse(self.raised(node)));
+        members.arrange_by_key(|&node| std::cmp::Reverse(self.raised(node)));
         let rungs = members.chunk_by(|&a, &b| self.raised(a) == self.raised(b));
         let heights = rungs.clone().map(|rung| self.raised(rung[0])).collect();
         Some(Ladder { rungs: rungs.map(|rung| rung.iter().copied()).collect(), heights })

@@ -1,6 +1,6 @@
 //! What foreign keys demand of the nodes of a problem.
 
-use crate::base::{Lists, NONE};
+use crate::base::{Arrange, Lists, NONE};
 
 /// A *reference* is one value of one foreign key. Its referrers may stay only if one of its targets does.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -114,7 +114,7 @@ impl References {
         let (mut raised, mut is_done) = (ranks.to_vec(), vec![false; self.referrers.len()]);
         let mut pending: Vec<u32> = (0..ranks.len() as u32).filter(|&node| !links.needs(node).is_empty()).collect();
         // The highest comes off first, and all that it depends on before any other.
-        pending.sort_unstable_by_key(|&node| ranks[node as usize]);
+        pending.arrange_by_key(|&node| ranks[node as usize]);
         while let Some(node) = pending.pop() {
             for &need in links.needs(node).iter().filter(|&&own| !std::mem::replace(&mut is_done[own as usize], true)) {
                 for &target in &self.targets[need] {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::join::Joiner;
 use super::matches::Conjunction;
-use crate::base::{Budget, Error, Map, Result, Set};
+use crate::base::{Arrange, Budget, Error, Map, Result, Set};
 use crate::database::{Body, ConstraintKind, Database, FactId, ForeignKey, Instance, Subgoal, Table, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -201,7 +201,7 @@ impl<'a> Hunt<'a> {
         }
         if let Some((column, sign, _)) = order {
             for bucket in facts.values_mut() {
-                bucket.sort_by(|&a, &b| self.database.dictionary.order(self.row(a)[column], self.row(b)[column]));
+                bucket.arrange_by(|&a, &b| self.database.dictionary.order(self.row(a)[column], self.row(b)[column]));
                 if sign.accepts(std::cmp::Ordering::Greater) {
                     bucket.reverse();
                 }

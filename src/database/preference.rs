@@ -3,7 +3,7 @@
 use super::scalar::Number;
 use super::types::{Family, Need, Side, Usage};
 use super::{Column, Database, Kind, Value};
-use crate::base::{Error, Integer, Result};
+use crate::base::{Arrange, Error, Integer, Result};
 use crate::syntax::Span;
 use crate::syntax::token::Comparator;
 
@@ -191,7 +191,7 @@ impl<'a> PreferenceDraft<'a> {
                 return Err(span.locate(Error::input(fault).with_help(help)));
             }
         }
-        ranked.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| database.dictionary.order(a.1, b.1)));
+        ranked.arrange_by(|a, b| a.0.cmp(&b.0).then_with(|| database.dictionary.order(a.1, b.1)));
         let mut ranks = vec![0; database.fact_count()];
         for (rank, equals) in (1..).zip(ranked.chunk_by(|a, b| a.1 == b.1)) {
             equals.iter().for_each(|entry| ranks[entry.2.index()] = rank);

@@ -9,7 +9,7 @@ use super::declared::Declared;
 use super::dictionary::{Cell, Dictionary, Translation};
 use super::names;
 use super::value::{Kind, Value};
-use crate::base::{Budget, Error, Result, counted, define_id, hash_of, repeats};
+use crate::base::{Arrange, Budget, Error, Result, counted, define_id, hash_of, repeats};
 
 /// So many rows stay in the processor's cache while each of their columns is filled.
 const BLOCK_ROWS: usize = 1 << 10;
@@ -57,6 +57,11 @@ pub(crate) struct Table {
     origins: Vec<Origin>,
     /// The cells, in order, that were written otherwise than their value prints.
     spellings: Vec<(usize, Value)>,
+}
+
+/// Spellings come in a few sorted runs, which a stable sort merges in linear time.
+fn merge_runs(spellings: &mut [(usize, Value)]) {
+    spellings.sort_by_key(|entry| entry.0);
 }
 
 impl Table {
@@ -219,7 +224,7 @@ impl Table {
             let placed = column.spellings.iter().map(|&(row, spelling)| (start + row * self.arity + index, spelling));
             self.spellings.extend(placed);
         }
-        self.spellings[known..].sort_by_key(|entry| entry.0);
+        merge_runs(&mut self.spellings[known..]);
         self.origins.extend((first_line..).take(rows).map(|line| Origin { file: 0, line }));
     }
 
@@ -237,10 +242,10 @@ impl Table {
     pub fn unite_dictionaries(&mut self, dictionaries: Vec<Dictionary>, common: &mut Dictionary) {
         // The first dictionary is taken over as it is, and the texts of the others are looked up one by one.
         let mut dictionaries: Vec<(usize, Dictionary)> = dictionaries.into_iter().enumerate().collect();
-        dictionaries.sort_by_key(|(_, own)| Reverse(own.len()));
+        dictionaries.arrange_by_key(|(_, own)| Reverse(own.len()));
         let mut translations: Vec<_> =
             dictionaries.into_iter().map(|(column, own)| (column, common.absorb(own))).collect();
-        translations.sort_by_key(|entry| entry.0);
+        translations.arrange_by_key(|entry| entry.0);
         let translations: &Vec<_> = &translations.into_iter().map(|entry| entry.1).collect();
         if translations.iter().all(Translation::changes_nothing) {
             return;
@@ -353,8 +358,7 @@ impl Table {
                 self.spellings.push((cell, old));
             }
         }
-        // Two sorted runs, which a stable sort merges in linear time.
-        self.spellings.sort_by_key(|entry| entry.0);
+        merge_runs(&mut self.spellings);
     }
 
     /// A database is a set: of identical rows, the first is the fact, and the others become `copies`.

@@ -2,6 +2,7 @@
 
 use super::types::is_typed;
 use super::{FactId, Instance, Table};
+use crate::base::Arrange;
 
 /// A spreadsheet would run such a cell, unless an apostrophe marks it as text.
 fn is_formula(cell: &str) -> bool {
@@ -39,7 +40,7 @@ pub(crate) fn kept_rows<'a>(instance: &'a Instance, index: usize, facts: &[FactI
         let staying = instance.staying_copies(index).filter(|&(_, row)| is_kept(row));
         rows.extend(staying.map(|(copy, row)| ((copies.places[copy].1, 0), (table.fact(row), &copies.rows, copy))));
     }
-    rows.sort_by_key(|entry| entry.0);
+    rows.arrange_by_key(|entry| entry.0);
     rows.into_iter().map(|entry| entry.1).collect()
 }
 

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::base::Arrange;
 use crate::logic::{Atom, Node, Quantifier, Sort, Var, Variables};
 
 /// Bounds the normal forms; a larger conjunct is left to the automaton.
@@ -166,7 +167,7 @@ impl Extractor<'_> {
                 _ => selection.tests.push((atom.renamed(|variable| Var(position(variable) as u32)), sign)),
             }
         }
-        pattern.memberships.sort_unstable();
+        pattern.memberships.arrange();
         Some((selection, pattern))
     }
 }

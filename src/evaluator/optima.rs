@@ -3,7 +3,7 @@
 use bigdecimal::BigDecimal;
 
 use super::tasks::{Task, Values, values_of};
-use crate::base::{Phase, Result};
+use crate::base::{Arrange, Phase, Result};
 use crate::structure::{Element, MAX_OBJECTIVE, Scaled, objective_too_large};
 use crate::tables::semiring::{Best, Circuit, Costs, cheapest};
 
@@ -92,7 +92,7 @@ impl Task<'_> {
         }
         self.warnings.extend(doubt);
         // Rounding may have exchanged near ties.
-        best.sort_by(|a, b| a.0.cmp(&b.0));
+        best.arrange_by(|a, b| a.0.cmp(&b.0));
         Ok(best.into_iter().map(|(cost, values)| ((cost * BigDecimal::from(sign)).normalized(), values)).collect())
     }
 

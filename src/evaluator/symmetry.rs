@@ -5,6 +5,7 @@
 
 use super::guards::{Guards, Pattern};
 use super::packed::BitLayout;
+use crate::base::Arrange;
 use crate::tables::semiring::Choice;
 use crate::tables::{Bits, Slot};
 
@@ -26,7 +27,7 @@ pub(super) fn interchangeable(guards: &Guards, choices: &[Choice], sets: usize) 
             let image =
                 |&(at, set, sign): &(usize, usize, bool)| (at, exchanged(1 << set, pair).ilog2() as usize, sign);
             let mut memberships: Vec<_> = own.memberships.iter().map(image).collect();
-            memberships.sort_unstable();
+            memberships.arrange();
             all.iter().any(|other| other.memberships == memberships)
         };
         choices.iter().all(|&choice| choices.binary_search(&exchanged(choice, pair)).is_ok())

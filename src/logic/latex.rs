@@ -1,6 +1,6 @@
 //! Names that LaTeX can set, and lines that fit its page.
 
-use crate::base::printable;
+use crate::base::{Arrange, printable};
 
 /// In letters, for the text of the class `article`.
 const LINE: usize = 58;
@@ -58,7 +58,7 @@ fn wrapped(line: &str, room: usize) -> Vec<&str> {
         .map(|(at, sign)| if sign.starts_with(' ') { at } else { at + sign.len() })
         .chain([0, line.len()])
         .collect();
-    cuts.sort_unstable();
+    cuts.arrange();
     // The width and the depth of brackets before each cut.
     let mut marks = vec![(0, 0)];
     for piece in cuts.windows(2).map(|ends| &line[ends[0]..ends[1]]) {

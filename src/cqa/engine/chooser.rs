@@ -9,7 +9,7 @@ use super::interface::{Allowance, Attempt, Estimate, Refusal, Shape, Solver, Wor
 use super::mso::MsoSolver;
 use super::sat::SatSolver;
 use super::tabulation::GROWTH;
-use crate::base::{Error, Result, counted};
+use crate::base::{Arrange, Error, Result, counted};
 use crate::cqa::join::Joiner;
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Reply};
@@ -143,7 +143,7 @@ impl<'a> Chooser<'a> {
     }
 
     fn run_for(&self, question: Question, has_last_resort: bool) -> Run<'a> {
-        let usual = Run { replays_tables: !self.strategy.mode.is_general, ..Run::new(self.bench.joiner.budget) };
+        let usual = Run { takes_shortcuts: !self.strategy.mode.is_general, ..Run::new(self.bench.joiner.budget) };
         let default_rows = match (self.strategy.engine, has_last_resort) {
             (Engine::Auto, true) if question == Question::Optimise => OPTIMISING_BUDGET,
             (Engine::Auto, true) => FIRST_BUDGET,
@@ -244,7 +244,7 @@ impl<'a> Chooser<'a> {
                 Err(refusal) => _ = self.obstacle(refusal)?,
             }
         }
-        candidates.sort_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
+        candidates.arrange_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
         most_telling.filter(|_| candidates.is_empty()).map_or(Ok(candidates), |error| Err(Refusal::TooLarge(error)))
     }
 

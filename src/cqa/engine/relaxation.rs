@@ -3,7 +3,7 @@
 //! Sinkhorn's scaling finds them, under an entropy term that cools down. Any prices are sound; good ones leave the
 //! SAT solver only the places where the linear program is fractional.
 
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Arrange, Budget, Lists, Result};
 use crate::cqa::conflicts::Conflicts;
 use crate::database::Weight;
 
@@ -139,7 +139,7 @@ impl Scaling {
                 continue;
             }
             let (mut clique, mut candidates) = (vec![first], own.to_vec());
-            candidates.sort_by(|&a, &b| truths[a as usize].total_cmp(&truths[b as usize]));
+            candidates.arrange_by(|&a, &b| truths[a as usize].total_cmp(&truths[b as usize]));
             while let Some(next) = candidates.pop() {
                 let Some(left) = work.checked_sub(rivals[next].len()) else { return };
                 rivals[next].iter().for_each(|&own| is_rival[own as usize] = true);
@@ -207,7 +207,7 @@ impl Pricing {
             bids.extend(
                 row.iter().map(|&own| (profits[own as usize] - profits[own as usize ^ 1] + *price).clamp(0, most)),
             );
-            bids.sort_unstable_by(|a, b| b.cmp(a));
+            bids.arrange_by(|a, b| b.cmp(a));
             let change = (*price).clamp(bids[capacity as usize], bids[capacity as usize - 1]) - *price;
             row.iter().for_each(|&own| profits[own as usize] -= change);
             *price += change;

@@ -6,7 +6,7 @@
 use super::gates::Gate;
 use super::rows::{Rows, key_of};
 use super::tracer::{Tracer, origins};
-use crate::base::{Error, Lists, NONE, Result, grouped_digits};
+use crate::base::{Arrange, Error, Lists, NONE, Result, grouped_digits};
 use crate::cqa::matches::node_of;
 use crate::database::plan::{Criterion, Plan, Scanned, Subquery, Variable, Window};
 use crate::database::{Kind, Value};
@@ -187,7 +187,7 @@ impl<'a> Tracer<'a> {
             orders.fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
         };
         let mut sorted = members.to_vec();
-        sorted.sort_by(order);
+        sorted.arrange_by(order);
         sorted
     }
 

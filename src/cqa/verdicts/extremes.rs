@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::landscape::Aim;
 use super::scene::{Bounds, Scene, Varying};
-use crate::base::Result;
+use crate::base::{Arrange, Result};
 use crate::database::scalar::Scalar;
 
 /// The least count up to `most` for which `try_count` finds something, which it then does for all larger ones too.
@@ -40,7 +40,7 @@ impl Scene<'_> {
         let all = terms.iter().copied().zip(values.iter().map(|value| &value.1));
         let mut rivals: Vec<(u32, &Scalar<'static>)> =
             all.filter(|own| sure.is_null() || own.1.order(sure) == wanted).collect();
-        rivals.sort_by(|a, b| if wanted.is_gt() { b.1.order(a.1) } else { a.1.order(b.1) });
+        rivals.arrange_by(|a, b| if wanted.is_gt() { b.1.order(a.1) } else { a.1.order(b.1) });
         if rivals.is_empty() {
             return Ok(Bounds::of(sure.clone()));
         }

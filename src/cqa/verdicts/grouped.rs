@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::judge::Judge;
 use super::results::{Certainty, Finding, Inquiry, Interest, Spread, chunk_size, completed, groups_of};
 use super::scene::{Scene, Terms};
-use crate::base::{Lists, Result};
+use crate::base::{Arrange, Lists, Result};
 use crate::cqa::lineage::{Gate, Groups, Hazard, Reader, Rows, Tallied, in_chunks, origins};
 use crate::database::plan::{Expression, Variable};
 use crate::database::scalar::Scalar;
@@ -36,7 +36,7 @@ fn casts_of<'e>(
 ) -> (Vec<Vec<bool>>, Vec<usize>) {
     let needs: Vec<Vec<bool>> = expressions.map(|expression| groups.feeds_of(expression)).collect();
     let mut casts: Vec<Vec<bool>> = needs.iter().filter(|own| own.contains(&true)).cloned().collect();
-    casts.sort_unstable();
+    casts.arrange();
     casts.dedup();
     // Any scene serves an expression with no aggregate.
     let cast_of = needs.iter().map(|own| casts.binary_search(own).unwrap_or(0)).collect();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::extremes::least_count;
 use super::judge::Judge;
-use crate::base::{Lists, Result};
+use crate::base::{Arrange, Lists, Result};
 use crate::cqa::count::Share;
 use crate::cqa::lineage::{Gate, Groups, Rows, Tracer, error_of, in_chunks};
 use crate::cqa::pipeline::Pipeline;
@@ -140,7 +140,7 @@ impl<'a> Inquiry<'a, '_> {
                 members.iter().map(|&row| self.tracer.vocabulary.scalar(values.at(row), self.tracer.dictionary()));
             let (nulls, mut cases): (Vec<_>, Vec<_>) =
                 scalars.zip(rows.gates_of(members)).partition(|case| case.0.is_null());
-            cases.sort_by(|a, b| a.0.order(&b.0));
+            cases.arrange_by(|a, b| a.0.order(&b.0));
             let mut ends = [Default::default(), Default::default()];
             let mut witnesses = [Vec::new(), Vec::new()];
             for (end, witness) in ends.iter_mut().zip(&mut witnesses) {

@@ -2,7 +2,7 @@
 
 use super::expression::{Expression, Operation, Site, Variable};
 use super::operator::{Aggregation, Ingredient, Plan, Scanned, Subquery};
-use crate::base::{Error, Set};
+use crate::base::{Arrange, Error, Set};
 use crate::database::types::Types;
 use crate::database::{Database, Value};
 use crate::syntax::Source;
@@ -37,7 +37,7 @@ fn as_look_up(cases: &[Expression]) -> Option<Expression> {
         _ => None,
     };
     let mut values: Vec<Value> = cases.iter().map(value_of).collect::<Option<_>>()?;
-    values.sort_unstable();
+    values.arrange();
     Some(Operation::Among(values).of([subject?.clone()]))
 }
 

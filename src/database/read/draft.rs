@@ -1,6 +1,6 @@
 //! Rules and constraints as any of the languages states them, before their columns have types.
 
-use crate::base::{Error, Partition, Result, counted};
+use crate::base::{Arrange, Error, Partition, Result, counted};
 use crate::database::types::{Form, Literal, Side, Types, Usage};
 use crate::database::{
     Body, Column, Constraint, ConstraintKind, Database, Dictionary, ForeignKey, Rule, Subgoal, Term, Value,
@@ -184,7 +184,7 @@ impl<'a> Draft<'a> {
             atom.nullable.extend((is_shown && !is_compared).then_some(column));
             atom.empty.extend(empty.contains(&variable).then_some(column));
         }
-        atoms.iter_mut().for_each(|atom| atom.terms.sort_by_key(|term| term.0));
+        atoms.iter_mut().for_each(|atom| atom.terms.arrange_by_key(|term| term.0));
         comparisons.iter_mut().for_each(|own| (own.0, own.2) = (settle(own.0), settle(own.2)));
         Rule {
             head: head.into_iter().map(settle).collect(),

@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use super::guard::guarded;
 use super::header::{self, Likeness, MAX_TITLE_LINES, SAMPLE_ROWS};
 use super::{Contents, FileRequest};
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Arrange, Error, ErrorKind, Result};
 use crate::database::declared::Declared;
 use crate::database::dictionary::Cell;
 use crate::database::table::Origin;
@@ -128,7 +128,7 @@ impl Sheet<'_> {
                 self.place
             )
         }));
-        cells.sort_by_key(|cell| (cell.row, cell.column));
+        cells.arrange_by_key(|cell| (cell.row, cell.column));
         Ok(cells)
     }
 

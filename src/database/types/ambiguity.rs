@@ -5,7 +5,7 @@ use super::constant::read_literal;
 use super::interpretation::Interpretation;
 use super::notation::Notation;
 use super::usage::{Meeting, Need, Side};
-use crate::base::{Error, Map, Result};
+use crate::base::{Arrange, Error, Map, Result};
 use crate::database::{Column, Database, Dictionary, Value};
 use crate::syntax::literal::in_quotes;
 use crate::syntax::token::Comparator;
@@ -34,7 +34,7 @@ fn outcome(left: &[Value], comparator: Comparator, right: &[Value], dictionary: 
         return (0..).zip(values).map(|(index, value)| *first_of.entry(value).or_insert(index)).collect();
     }
     let mut sorted: Vec<Value> = values.clone().copied().collect();
-    sorted.sort_unstable_by(|&a, &b| dictionary.order(a, b));
+    sorted.arrange_by(|&a, &b| dictionary.order(a, b));
     sorted.dedup();
     let rank_of: Map<Value, u32> = sorted.into_iter().zip(0..).collect();
     values.flat_map(|value| [value.kind().map_or(0, |kind| kind as u32), rank_of[value]]).collect()
@@ -80,7 +80,7 @@ fn compare_pairs(
     database: &Database,
 ) -> Result<()> {
     let usual = pairs[0];
-    pairs.sort_unstable();
+    pairs.arrange();
     pairs.dedup();
     pairs.retain(|&pair| pair != usual);
     let of = |[left, right]: [usize; 2]| {

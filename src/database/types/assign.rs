@@ -9,7 +9,7 @@ use super::notation::{Family, NULL_SPELLINGS, Notation};
 use super::request::{Request, Requests};
 use super::usage::{Form, Literal, Meeting, Need, Usage};
 use super::{ambiguity, remarks, scientific};
-use crate::base::{Budget, Error, Map, Partition, Result, Set};
+use crate::base::{Arrange, Budget, Error, Map, Partition, Result, Set};
 use crate::database::declared::Declared;
 use crate::database::{Column, Database, Kind, Value};
 use crate::syntax::decimal::spell_double;
@@ -214,7 +214,7 @@ impl<'a, 'u> Assigner<'a, 'u> {
         let own = scientific::columns_of_numbers(self.database).into_iter().filter(|&column| !self.is_settled(column));
         let with_fellows = own.flat_map(|column| self.joined.fellows(column).into_iter().chain([column]));
         let mut columns: Vec<Column> = with_fellows.filter(|&column| !self.is_settled(column)).collect();
-        columns.sort_unstable();
+        columns.arrange();
         columns.dedup();
         columns.into_iter().for_each(|column| scientific::widen(column, self.database));
     }
@@ -393,7 +393,7 @@ impl<'a, 'u> Assigner<'a, 'u> {
             !meeting.comparator.is_order() || meeting.column.table == other.table
         });
         let mut columns: Vec<Column> = self.interpretations.keys().copied().collect();
-        columns.sort_unstable();
+        columns.arrange();
         let shared = |&column: &Column| {
             let (own, fellows) = (&self.interpretations[&column], pools.fellows(column));
             let others = fellows.iter().filter_map(|fellow| self.interpretations.get(fellow));

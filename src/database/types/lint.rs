@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::assign::Types;
 use super::notation::NULL_SPELLINGS;
 use super::usage::{Form, Literal, Meeting, Need, Usage};
-use crate::base::{Budget, Map, Result, Set};
+use crate::base::{Arrange, Budget, Map, Result, Set};
 use crate::database::value::Kind;
 use crate::database::{Column, Database, Table, Value};
 use crate::syntax::decimal::plain_decimal;
@@ -162,7 +162,7 @@ impl Linter<'_> {
             tables[column.table].spelled_values(column.index).enumerate().find_map(|(row, (value, spelling))| {
                 let (other, other_row, known) = first_of.get(&value).filter(|first| first.2 != spelling)?;
                 let mut cells = [(column, row), (*other, *other_row)];
-                cells.sort_unstable();
+                cells.arrange();
                 (dictionary.text(known).trim() != dictionary.text(&spelling).trim()).then_some(cells)
             })
         };

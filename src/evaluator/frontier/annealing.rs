@@ -9,7 +9,7 @@ use super::contraction::{Contraction, Subtree};
 use super::forecast::Forecast;
 use super::lanes::MAX_SLOTS;
 use super::network::Network;
-use crate::base::{Budget, Result};
+use crate::base::{Arrange, Budget, Result};
 use crate::decomposition::{Effort, decompose, sweep_order};
 use crate::structure::Graph;
 
@@ -196,7 +196,7 @@ impl<'a> PricedContraction<'a> {
         let (mut random, mut rotations, mut spent) =
             (ChaCha8Rng::seed_from_u64(0), 16.0 * f64::from(entrants[0].tree.links), 0.0);
         loop {
-            entrants.sort_by(|a, b| a.total.total_cmp(&b.total));
+            entrants.arrange_by(|a, b| a.total.total_cmp(&b.total));
             let bar = entrants[0].total * if spent > 0.0 { HOPELESS } else { HOPELESS * HOPELESS };
             entrants.truncate(entrants.partition_point(|entrant| entrant.total <= bar).max(1));
             spent += rotations * entrants.len() as f64;

@@ -11,7 +11,7 @@ use super::kinds::{self, Counters, Role};
 use super::lanes::{MAX_BITS, MAX_SLOTS, RowFormat};
 use super::network::Network;
 use super::palette::{MoveTable, Palettes, UnionTable};
-use crate::base::{Budget, Map, NONE, Result};
+use crate::base::{Arrange, Budget, Map, NONE, Result};
 use crate::decomposition::TreeDecomposition;
 use crate::structure::Element;
 use crate::tables::Workload;
@@ -248,7 +248,7 @@ impl Writer<'_> {
             let labels = sides.map(|side| self.palettes.labels(side).collect());
             junction.shared.push(SharedSlot { slot: self.slot_of[own.vertex as usize], table, labels });
         }
-        junction.shared.sort_unstable_by_key(|own| std::cmp::Reverse(own.slot));
+        junction.shared.arrange_by_key(|own| std::cmp::Reverse(own.slot));
         self.legs.push(Leg::Join(Box::new(junction)));
         self.stack.push(left);
         self.settle_finished()?;

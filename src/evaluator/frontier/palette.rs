@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::cases::{SharedEffect, WebSet, web_set};
 use super::kinds::{CounterSet, Counters, NO_COUNTS, Role, UNBOUNDED, ones};
 use super::network::{Habit, Network};
-use crate::base::Map;
+use crate::base::{Arrange, Map};
 use crate::tables::semiring::Choice;
 
 /// A position in a palette is one byte.
@@ -213,7 +213,7 @@ impl<'a> Palettes<'a> {
             return Some(known);
         }
         let mut table = make(self)?;
-        table.moves.sort_by_key(|own| own.shifts.map(|shift| shift.from));
+        table.moves.arrange_by_key(|own| own.shifts.map(|shift| shift.from));
         self.move_tables.push(table);
         self.known_moves.insert(key, self.move_tables.len() as u32 - 1);
         Some(self.move_tables.len() as u32 - 1)
@@ -281,7 +281,7 @@ impl<'a> Palettes<'a> {
             for (before, from) in palette.standings.iter().zip(0..=u8::MAX) {
                 let webs_of = |prospect: &(u8, Counters)| this.sure_webs(palette, &[*prospect]);
                 let mut sorted = before.prospects.clone();
-                sorted.sort_by_key(webs_of);
+                sorted.arrange_by_key(webs_of);
                 for alike in sorted.chunk_by(|a, b| webs_of(a) == webs_of(b)) {
                     let labelled = webs_of(&alike[0]) & !before.sealed;
                     let to = position_in(&mut standings, Standing { prospects: alike.into(), labelled, ..*before })?;

@@ -1,6 +1,6 @@
 //! Vertex attributes, which become unary relations: `colour_red` for a value, and `open` for a truth value.
 
-use crate::base::{Budget, Interner, Lists, Result};
+use crate::base::{Arrange, Budget, Interner, Lists, Result};
 use crate::structure::{Relation, Structure, incidence};
 
 pub(super) const MAX_ATTRIBUTES: usize = 256;
@@ -59,7 +59,7 @@ impl Attributes {
     /// Vertices named by this attribute, if it tells all `size` of them apart. It then gives no relations.
     pub fn take_names(&mut self, name: &str, size: usize) -> Option<Structure> {
         let column = &mut self.columns[self.names.find(name.as_bytes())? as usize];
-        column.members.sort_unstable_by_key(|&(_, vertex)| vertex);
+        column.members.arrange_by_key(|&(_, vertex)| vertex);
         if column.values.len() != size || !column.members.iter().map(|member| member.1).eq(0..size as u32) {
             return None;
         }

@@ -1,7 +1,7 @@
 //! The cheapest solution of a circuit, for costs that are given after it is built.
 
 use super::circuit::{Circuit, CircuitNode};
-use crate::base::{Integer, NONE};
+use crate::base::{Arrange, Integer, NONE};
 use crate::structure::Element;
 
 /// What picking an element means.
@@ -121,7 +121,7 @@ impl Circuit {
                 }
             }
         }
-        elements.sort_unstable();
+        elements.arrange();
         Some(elements)
     }
 }

@@ -4,7 +4,7 @@ use sqlparser::ast::{self, Expr, SetExpr, SetOperator, SetQuantifier, Spanned};
 
 use super::binder::{Binder, Block, WithQuery};
 use super::scope::Namespace;
-use crate::base::Result;
+use crate::base::{Arrange, Result};
 use crate::database::plan::{
     Criterion, Expression, Operation, Plan, Site, SortOrder, Subquery, SubqueryKind, Variable, Window,
 };
@@ -166,7 +166,7 @@ impl<'q> Binder<'_, 'q> {
 
     fn distinct(&mut self, plan: Plan, variables: &[Variable]) -> Plan {
         let mut keys = variables.to_vec();
-        keys.sort_unstable();
+        keys.arrange();
         keys.dedup();
         keys.iter().for_each(|key| _ = self.composer.written.remove(key));
         plan.distinct(keys)
