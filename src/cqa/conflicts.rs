@@ -115,6 +115,10 @@ impl Conflicts {
 
     /// Makes one group of those with the same members, as FDs with one left side give.
     pub fn with_equal_groups_merged(self) -> Self {
+        let mut is_seen = vec![false; self.nodes];
+        if self.classes.items().iter().all(|&node| !std::mem::replace(&mut is_seen[node as usize], true)) {
+            return self;
+        }
         let sets =
             self.group_ids().map(|group| self.members(group).map(|member| member.1)).collect::<Lists>().normalized();
         let first = sets.first_equals();

@@ -26,11 +26,10 @@ fn group_by<'a, L: Ord + Copy>(
             budget.tick(members.len())?;
         }
     }
-    members.sort_unstable_by_key(|member| member.0);
     let mut group = Vec::new();
-    for of_key in members.chunk_by(|a, b| a.0 == b.0) {
+    for of_key in Lists::grouped(keys.len(), members.iter().map(|member| member.0).zip(0u32..)).iter() {
         group.clear();
-        group.extend(of_key.iter().map(|member| member.1));
+        group.extend(of_key.iter().map(|&member| members[member as usize].1));
         found.add_group(&mut group);
     }
     Ok(())
@@ -155,11 +154,12 @@ pub(super) fn combined(parts: &[Conflicts], nodes: usize, budget: &Budget) -> Re
     let mut edges = Interner::default();
     parts.iter().flat_map(|part| part.edges.iter()).for_each(|edge| _ = edges.intern(edge));
     let mut all = Conflicts::new(nodes);
+    let (mut members, is_doomed) = (Vec::new(), |node| edges.len() > 0 && edges.find(&[node]).is_some());
     for part in parts {
         for group in part.group_ids() {
-            all.add_group(
-                &mut part.members(group).filter(|member| edges.find(&[member.1]).is_none()).collect::<Vec<_>>(),
-            );
+            members.clear();
+            part.members(group).filter(|member| !is_doomed(member.1)).for_each(|member| members.push(member));
+            all.add_group(&mut members);
         }
     }
     let mut all = all.with_equal_groups_merged();

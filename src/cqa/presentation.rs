@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rayon::prelude::*;
 
-use crate::base::{Map, Set};
+use crate::base::{Arrange, Map, Set};
 use crate::database::scalar::Vocabulary;
 use crate::database::{Column, Database, Datum, Dictionary, Query, Range, Value};
 
@@ -34,7 +34,7 @@ pub(super) fn range_of(ends: [Value; 2], may_be_null: bool, vocabulary: &Vocabul
 
 fn first_spellings(sources: &[Column], database: &Database) -> Map<Value, Option<Value>> {
     let mut sources = sources.to_vec();
-    sources.sort_unstable();
+    sources.arrange();
     sources.dedup();
     let odd_values = |&Column { table, index }: &Column| {
         let table = &database.tables[table];
@@ -60,6 +60,8 @@ struct Sorter<'a> {
     dictionary: &'a Dictionary,
 }
 
+const PLACE_BITS: u32 = 56;
+
 impl Sorter<'_> {
     fn values(&self, first: &Value, second: &Value) -> Ordering {
         Value::order_of_spelled([first, second].map(|value| (*value, self.vocabulary.bytes(value, self.dictionary))))
@@ -83,12 +85,18 @@ impl Sorter<'_> {
     fn sorted(&self, tuples: &[&Tuple]) -> Vec<usize> {
         let first = |tuple: &Tuple| tuple.first().copied().filter(|_| self.query.window.order.is_empty());
         let rank = |value: Value| value.rank_of_spelled(self.vocabulary.bytes(&value, self.dictionary));
-        let mut ranked: Vec<_> =
-            tuples.par_iter().enumerate().map(|(place, tuple)| (first(tuple).map_or((0, 0), rank), place)).collect();
-        ranked.par_sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then_with(|| self.tuples(tuples[a.1], tuples[b.1])).then(a.1.cmp(&b.1))
-        });
-        ranked.into_iter().map(|entry| entry.1).collect()
+        // The rank and the place make one number, which sorts without a branch.
+        let numbered = |(place, tuple): (usize, &&Tuple)| {
+            let (kind, rank) = first(tuple).map_or((0, 0), rank);
+            (u128::from(kind) << 64 | u128::from(rank)) << PLACE_BITS | place as u128
+        };
+        let mut ranked: Vec<u128> = tuples.par_iter().enumerate().map(numbered).collect();
+        ranked.sort_unstable();
+        let place = |number: &u128| (number & ((1 << PLACE_BITS) - 1)) as usize;
+        for tied in ranked.chunk_by_mut(|a, b| a >> PLACE_BITS == b >> PLACE_BITS).filter(|tied| tied.len() > 1) {
+            tied.par_sort_unstable_by(|a, b| self.tuples(tuples[place(a)], tuples[place(b)]).then(a.cmp(b)));
+        }
+        ranked.iter().map(place).collect()
     }
 }
 
