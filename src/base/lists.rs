@@ -94,6 +94,10 @@ impl<T: Copy> Lists<T> {
         let (mut start, mut kept) = (0, 0);
         for list in 1..self.bounds.len() {
             let end = self.bounds[list];
+            if kept == start && self.items[start..end].is_sorted_by(|a, b| a < b) {
+                (start, kept) = (end, end);
+                continue;
+            }
             self.items[start..end].sort_unstable();
             let first = kept;
             for index in start..end {

@@ -170,7 +170,7 @@ seeded! {
             return Ok(());
         }
         let hypergraph = Hypergraph::new(&problem, false, MAX_EDGES, pipeline.joiner).unwrap();
-        let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), &budget).unwrap();
+        let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), seed % 2 == 0, &budget).unwrap();
         let outcome = plan.sum(Counting::default(), Run::new(&budget), &mut Default::default()).unwrap();
         assert_eq!(outcome.map_or(BigUint::ZERO, |(_, column)| column.value(0)), expected.into());
     }

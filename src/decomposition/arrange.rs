@@ -12,8 +12,9 @@ const MODERATE_BAGS: f64 = 20_000.0;
 const MOST_SPLICED: usize = 64;
 
 impl TreeDecomposition {
-    pub fn arranged(&self) -> Self {
-        self.rerooted().with_leaves_spliced()
+    /// Where joins may take `grafts`, a leaf costs less as one of those than spliced into its parent.
+    pub fn arranged(&self, grafts: bool) -> Self {
+        if grafts { self.rerooted() } else { self.rerooted().with_leaves_spliced() }
     }
 
     /// The same bags, rooted so that threads can share the work.

@@ -3,7 +3,7 @@
 //! Running it is a loop, however deep the tree.
 
 use super::TreeDecomposition;
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Arrange, Budget, Lists, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NiceStep {
@@ -11,7 +11,7 @@ pub(crate) enum NiceStep {
     Leaf,
     Introduce(u32),
     Forget(u32),
-    /// Replaces the top two tables, which have the same bag, by one.
+    /// Replaces the top two tables by one. They have the same bag, unless one is a *graft*, whose bag lies in the other's.
     Join,
 }
 
@@ -40,13 +40,14 @@ enum PlanItem {
 }
 
 impl Nice {
-    /// Keeps the roots of `tree`.
-    pub fn new(tree: &TreeDecomposition, vertices: usize, budget: &Budget) -> Result<Self> {
+    /// Keeps the roots of `tree`. Bags of up to `graft_limit` vertices join the smaller of two tables as a graft.
+    pub fn new(tree: &TreeDecomposition, vertices: usize, graft_limit: usize, budget: &Budget) -> Result<Self> {
         budget.note_bag(tree.bags.longest());
         let children = tree.children();
         let top_down = tree.top_down(&children);
         let separators: Lists = (0..tree.len() as u32).map(|bag| tree.separator(bag)).collect();
-        let planner = Planner { separators: &separators, budget, sizes: tree.subtree_sums(&top_down, |_| 1.0) };
+        let planner =
+            Planner { separators: &separators, graft_limit, budget, sizes: tree.subtree_sums(&top_down, |_| 1.0) };
         let mut operations = Vec::with_capacity(3 * vertices);
         let (mut pending, mut plan) = (Vec::new(), Vec::new());
         planner.combine(&[], &tree.roots().collect::<Vec<_>>(), &mut plan)?;
@@ -74,6 +75,7 @@ impl Nice {
 
 struct Planner<'a> {
     separators: &'a Lists,
+    graft_limit: usize,
     budget: &'a Budget,
     sizes: Vec<f64>,
 }
@@ -87,22 +89,23 @@ impl Planner<'_> {
             let missing = wanted.iter().filter(|vertex| present.binary_search(vertex).is_err());
             plan.extend(missing.map(|&vertex| PlanItem::Emit(NiceStep::Introduce(vertex))));
         };
-        if let [only] = *children {
-            plan.push(PlanItem::Visit(only));
-            introduce(plan, bag, &self.separators[only]);
+        if children.len() <= 1 {
+            plan.push(children.first().map_or(PlanItem::Emit(NiceStep::Leaf), |&only| PlanItem::Visit(only)));
+            introduce(plan, bag, children.first().map_or(&[], |&only| &self.separators[only]));
             return Ok(());
         }
         let size = |child: u32| self.sizes[child as usize];
         let mut sorted = children.to_vec();
-        sorted.sort_by(|&a, &b| self.separators[a].cmp(&self.separators[b]).then(size(b).total_cmp(&size(a))));
+        sorted.arrange_by(|&a, &b| self.separators[a].cmp(&self.separators[b]).then(size(b).total_cmp(&size(a))));
         let mut groups: Vec<&[u32]> = sorted.chunk_by(|&a, &b| self.separators[a] == self.separators[b]).collect();
         // The largest subtree goes first, so that few tables wait on the stack.
-        groups.sort_by(|a, b| size(b[0]).total_cmp(&size(a[0])));
+        groups.arrange_by(|a, b| size(b[0]).total_cmp(&size(a[0])));
         let mut present: Vec<u32> = Vec::new();
         for (index, group) in groups.iter().enumerate() {
             self.budget.check()?;
             let own = &self.separators[group[0]];
-            if index > 0 {
+            let (may_graft, is_larger) = (bag.len() <= self.graft_limit, own.len() > present.len());
+            if index > 0 && !(may_graft && is_larger) {
                 introduce(plan, own, &present);
             }
             let joins = |count: u32| (0..count).map(|_| PlanItem::Emit(NiceStep::Join));
@@ -111,14 +114,13 @@ impl Planner<'_> {
                 plan.extend(joins(done.trailing_zeros()));
             }
             plan.extend(joins(group.len().count_ones() - 1));
-            introduce(plan, &present, own);
+            if !may_graft || is_larger {
+                introduce(plan, &present, own);
+            }
             plan.extend(joins(u32::from(index > 0)));
             present.extend(own);
             present.sort_unstable();
             present.dedup();
-        }
-        if groups.is_empty() {
-            plan.push(PlanItem::Emit(NiceStep::Leaf));
         }
         introduce(plan, bag, &present);
         Ok(())

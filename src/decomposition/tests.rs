@@ -140,12 +140,18 @@ seeded! {
     fn the_nice_form_meets_every_edge_and_forgets_by_rank(seed in any::<u64>()) {
         let random = &mut random(seed);
         let graph = random_graph(random, 40);
-        let nice = Nice::new(&random_decomposition(&graph, random).arranged(), graph.len(), &Budget::default()).unwrap();
+        let graft_limit = [0, 4, 40][seed as usize % 3];
+        let nice = Nice::new(&random_decomposition(&graph, random).arranged(seed % 2 == 0), graph.len(), graft_limit, &Budget::default()).unwrap();
         let (mut stack, mut forgotten, mut met) = (Vec::<BTreeSet<u32>>::new(), BTreeSet::new(), BTreeSet::new());
         for &operation in &nice.operations {
             match operation {
                 NiceStep::Leaf => stack.push(BTreeSet::new()),
-                NiceStep::Join => assert_eq!(stack.pop().as_ref(), stack.last()),
+                NiceStep::Join => {
+                    let mut sides = stack.split_off(stack.len() - 2);
+                    sides.sort_by_key(BTreeSet::len);
+                    assert!(sides[0] == sides[1] || (sides[0].is_subset(&sides[1]) && sides[1].len() <= graft_limit));
+                    stack.extend(sides.pop());
+                }
                 NiceStep::Forget(vertex) => {
                     assert!(stack.last_mut().unwrap().remove(&vertex) && forgotten.insert(vertex));
                     assert_eq!(nice.rank_of[vertex as usize] as usize, graph.len() - forgotten.len());

@@ -12,7 +12,7 @@ use super::program::TypeProgram;
 use super::rows::{FormulaMachine, Shared};
 use super::symmetry::interchangeable;
 use crate::base::{Budget, Error, Map, Result};
-use crate::decomposition::{Nice, TreeDecomposition};
+use crate::decomposition::TreeDecomposition;
 use crate::logic::{Atom, CardTest, Formula, Node, Sort, Var};
 use crate::structure::{Graph, Relation, Structure};
 use crate::syntax::token::Comparator;
@@ -131,9 +131,11 @@ impl Compiled {
         }
         drop(indices);
         let relations: Vec<&Relation> = relations.iter().map(|relation| &**relation).collect();
-        let tree =
-            given.map_or_else(|| decompose(&Graph::gaifman(size, relations.iter().copied(), budget)?), Ok)?.arranged();
-        let schedule = Schedule::new(&Nice::new(&tree, size, budget)?, &relations, budget)?;
+        // Bits tell only what forgotten elements gave, so a table of them needs no widening before a join.
+        let grafts = self.program.is_true() && !self.mode.is_general;
+        let tree = given.map_or_else(|| decompose(&Graph::gaifman(size, relations.iter().copied(), budget)?), Ok)?;
+        let tree = tree.arranged(grafts);
+        let schedule = Schedule::new(&tree, size, &relations, grafts, budget)?;
         Ok(PlannedFormula { compiled: Arc::clone(self), selections, schedule, tree })
     }
 }
@@ -165,7 +167,7 @@ impl PlannedFormula {
             budget,
         };
         let automaton = Automaton::new(program, schedule, !mode.is_general, budget);
-        let run = Run { replays_tables: !mode.is_general, ..run };
+        let run = Run { takes_shortcuts: !mode.is_general, ..run };
         with_bits!(layout.length(), B => run.evaluate(schedule, FormulaMachine::<B>::new(shared, automaton), semiring, stats))
     }
 }

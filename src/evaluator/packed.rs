@@ -140,7 +140,7 @@ impl<B: Bits> Update<B> {
         let chosen = (0..layout.sets).filter(|set| choice >> set & 1 == 1).map(|set| layout.start(context.slot) + set);
         let gained = B::with(layout.length(), chosen);
         let mut update = Self {
-            staying: B::with(layout.length(), 0..layout.start(context.slot)),
+            staying: B::lowest(layout.length(), layout.start(context.slot)),
             stride: layout.start(Slot(1)),
             may_merge: false,
             gained,

@@ -10,7 +10,10 @@ use super::symmetry::Orbits;
 use crate::base::{Budget, Map, Result};
 use crate::tables::Bits;
 use crate::tables::semiring::Choice;
-use crate::tables::{Machine, RowId, Schedule, Slot, Successors};
+use crate::tables::{Gaps, Machine, RowId, Schedule, Slot, Successors};
+
+/// Bounds the updates that a machine remembers, times the length of a row.
+const MOST_UPDATE_BITS: usize = if cfg!(test) { 1 << 10 } else { 1 << 19 };
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct FormulaRow<B> {
@@ -38,6 +41,8 @@ pub(super) struct FormulaMachine<'a, B> {
     /// The bits of the free sets, in every slot.
     trace: B,
     orbits: Orbits<B>,
+    /// By context and choice. On small tables, making one takes longer than applying it.
+    updates: Map<(u32, Choice), Option<Update<B>>>,
 }
 
 impl<'a, B: Bits> FormulaMachine<'a, B> {
@@ -49,6 +54,7 @@ impl<'a, B: Bits> FormulaMachine<'a, B> {
             automaton,
             trace: B::with(layout.length(), set_bits),
             orbits: Orbits::new(shared.interchangeable, layout),
+            updates: Map::default(),
         }
     }
 
@@ -74,10 +80,13 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
         let Shared { schedule, layout, choices, universal, patterns, budget, .. } = self.shared;
         for (turn, &choice) in choices.iter().enumerate() {
             budget.tick(turn)?;
-            let Some(update) = Update::new(layout, universal, patterns, schedule.context(context), choice) else {
-                continue;
-            };
-            if self.has_types() {
+            if self.updates.len() * layout.length().max(64) >= MOST_UPDATE_BITS {
+                self.updates.clear();
+            }
+            let (has_types, update) =
+                (self.has_types(), || Update::new(layout, universal, patterns, schedule.context(context), choice));
+            let Some(update) = self.updates.entry((context, choice)).or_insert_with(update) else { continue };
+            if has_types {
                 successors.add_choice(rows, true, |row| {
                     let bits = update.apply(&row.bits)?;
                     Some(FormulaRow { bits, state: self.automaton.after_introducing(row.state, context, choice)? })
@@ -130,13 +139,33 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
 
     #[inline]
     fn join(&mut self, left: &FormulaRow<B>, right: &FormulaRow<B>) -> Option<FormulaRow<B>> {
-        debug_assert!(self.key(left) == self.key(right), "the sides of a join agree on the free sets");
+        debug_assert!(left.bits.covers(&self.key(right)), "the sides of a join agree on the free sets");
         let state = self.automaton.after_joining(left.state, right.state)?;
         Some(FormulaRow { bits: left.bits.or(&right.bits), state })
     }
 
+    fn joins_change_rows(&self) -> bool {
+        self.has_types() || self.shared.layout.demands > 0
+    }
+
+    fn align_graft(&self, gaps: Gaps, rows: &mut [FormulaRow<B>]) -> B {
+        debug_assert!(!self.has_types(), "a type describes its whole bag");
+        let (layout, mut part) = (self.shared.layout, self.trace.clone());
+        for slot in gaps.slots() {
+            let [below, through] = [slot, slot.next()].map(|end| B::lowest(layout.length(), layout.start(end)));
+            rows.iter_mut().for_each(|row| row.bits = row.bits.spread(&below, layout.start(Slot(1))));
+            part = part.without(&through.without(&below));
+        }
+        part
+    }
+
+    #[inline]
+    fn key_in_graft(&self, row: &FormulaRow<B>, part: &B) -> B {
+        self.orbits.leader(row.bits.and(part))
+    }
+
     fn compares_rows(&self) -> bool {
-        self.automaton.takes_shortcuts() && (self.has_types() || self.shared.layout.demands > 0)
+        self.automaton.takes_shortcuts() && self.joins_change_rows()
     }
 
     #[inline]

@@ -31,6 +31,10 @@ pub(crate) trait Bits: Clone + Ord + Hash + Send + Sync {
         indices.into_iter().for_each(|index| bits.set(index));
         bits
     }
+
+    fn lowest(length: usize, count: usize) -> Self {
+        Self::with(length, 0..count)
+    }
 }
 
 macro_rules! word_bits {
@@ -38,6 +42,11 @@ macro_rules! word_bits {
         impl Bits for $word {
             fn zero(_: usize) -> Self {
                 0
+            }
+
+            #[inline]
+            fn lowest(_: usize, count: usize) -> Self {
+                !Self::MAX.unbounded_shl(count as u32)
             }
 
             #[inline]
@@ -229,7 +238,7 @@ mod tests {
             let ones: Vec<usize> = (0..length - distance).filter(|_| random.random()).collect();
             let moved = ones.iter().map(|&one| if one < staying { one } else { one + distance });
             assert!(with_bits!(length, B => {
-                B::with(length, ones.clone()).spread(&B::with(length, 0..staying), distance) == B::with(length, moved)
+                B::with(length, ones.clone()).spread(&B::lowest(length, staying), distance) == B::with(length, moved)
             }));
         }
     }

@@ -9,6 +9,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::Slot;
+use super::matching::Joint;
 use crate::base::{Map, Set, hash_of};
 use crate::tables::semiring::{Pair, Wire};
 
@@ -39,7 +40,8 @@ pub(super) enum Action {
         context: u32,
         slot: Slot,
     },
-    Join(u64),
+    /// With the table of this id.
+    Join(u64, Joint),
 }
 
 pub(super) struct Transition<R> {

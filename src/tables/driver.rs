@@ -4,15 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cache::{Action, Cache, TableShape, Transition};
+use super::columns::{Columns, Operand, Total, total};
 use super::dominance::{self, Thinning};
 use super::invariants::{pairs_fit, wires_fit};
+use super::matching::{Joint, Matching};
 use super::schedule::{Schedule, Step};
 use super::split::{self, Fork};
-use super::step::{self, Matching, RowLimits};
+use super::step::{self, RowLimits};
 use super::{Machine, RowId};
 use crate::base::{Budget, Phase, Result, side_by_side};
 use crate::structure::Element;
-use crate::tables::semiring::{Replay, Semiring, Wire};
+use crate::tables::semiring::{Replay, Semiring};
 
 /// Rows are indexed by 32 bits, with room for one step's overshoot.
 const MAX_ROWS: usize = 1 << 31;
@@ -43,9 +45,6 @@ impl TableSizes {
     }
 }
 
-/// The semiring and a column of one row, the sum over all solutions; `None` if there is no solution.
-pub(crate) type Total<S> = Option<(S, <S as Semiring>::Column)>;
-
 /// How a schedule is run.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
@@ -54,7 +53,8 @@ pub(crate) struct Run<'a> {
     pub most_rows: usize,
     /// What each thread may spend on replayed tables, and half of it each on types that no row needs and in the semiring.
     pub cache_bytes: usize,
-    pub replays_tables: bool,
+    /// Whether tables are replayed, and steps fused.
+    pub takes_shortcuts: bool,
     pub thinning: Thinning,
     pub records_sizes: bool,
 }
@@ -66,7 +66,7 @@ impl<'a> Run<'a> {
             budget,
             cache_bytes,
             most_rows: MAX_ROWS,
-            replays_tables: true,
+            takes_shortcuts: true,
             thinning: Thinning::USUAL,
             records_sizes: false,
         }
@@ -79,14 +79,7 @@ impl<'a> Run<'a> {
         semiring: S,
         stats: &mut TableSizes,
     ) -> Result<Total<S>> {
-        self.budget.enter(Phase::Evaluating);
-        self.budget.plan_work(schedule.steps.len());
-        let forks = split::forks(schedule.workload(), rayon::current_num_threads());
-        let mut driver = Driver::new(self, schedule, machine, semiring);
-        driver.stats.width = schedule.slots.saturating_sub(1);
-        let is_alive = driver.run_forking(0..schedule.steps.len(), &forks);
-        stats.absorb(std::mem::take(&mut driver.stats));
-        if is_alive? { driver.finish() } else { Ok(None) }
+        total(semiring, |columns| Driver::new(self, schedule, machine).accepted_rows(columns, stats))
     }
 
     /// The rows and values after each step, for comparing with worked examples.
@@ -98,42 +91,37 @@ impl<'a> Run<'a> {
         semiring: S,
         read: impl Fn(&M::Row, &S::Column, u32) -> V,
     ) -> Vec<Vec<V>> {
-        let mut driver = Driver::new(self, schedule, machine, semiring);
+        let (mut driver, mut columns) =
+            (Driver::new(self, schedule, machine), super::columns::ColumnStack::new(semiring));
         let after = |index| {
-            assert!(driver.run(index..index + 1).unwrap());
-            let table = driver.stack.last().unwrap();
-            (0..).zip(table.shape.rows.iter()).map(|(index, row)| read(row, &table.column, index)).collect()
+            assert!(driver.run(index..index + 1, &mut columns).unwrap());
+            let rows = (0..).zip(driver.stack.last().unwrap().rows.iter());
+            rows.map(|(index, row)| read(row, columns.get(Operand::Top), index)).collect()
         };
         (0..schedule.steps.len()).map(after).collect()
     }
 }
 
-struct ValuedTable<R, C> {
-    shape: TableShape<R>,
-    column: C,
-}
-
-struct Driver<'a, M: Machine, S: Semiring> {
+/// Keeps the rows of each table. Its methods take the values, which are on a stack of the same height.
+struct Driver<'a, M: Machine> {
     run: Run<'a>,
     schedule: &'a Schedule,
     machine: M,
-    semiring: S,
-    stack: Vec<ValuedTable<M::Row, S::Column>>,
+    stack: Vec<TableShape<M::Row>>,
     cache: Cache<M::Row>,
     /// The size of the machine's caches at which they are rebuilt from the live rows.
     machine_capacity: usize,
     stats: TableSizes,
 }
 
-impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
-    fn new(run: Run<'a>, schedule: &'a Schedule, machine: M, semiring: S) -> Self {
+impl<'a, M: Machine> Driver<'a, M> {
+    fn new(run: Run<'a>, schedule: &'a Schedule, machine: M) -> Self {
         let cache =
-            Cache::new(if run.replays_tables { run.cache_bytes } else { 0 }, schedule.is_path_like, schedule.slots);
+            Cache::new(if run.takes_shortcuts { run.cache_bytes } else { 0 }, schedule.is_path_like, schedule.slots);
         Self {
             run,
             schedule,
             machine,
-            semiring,
             stack: Vec::new(),
             cache,
             machine_capacity: run.cache_bytes / 2,
@@ -145,64 +133,88 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
         RowLimits { budget: self.run.budget, most_rows: self.run.most_rows }
     }
 
-    fn pop(&mut self) -> ValuedTable<M::Row, S::Column> {
+    fn pop(&mut self) -> TableShape<M::Row> {
         self.stack.pop().expect("a nice decomposition has an operand for each step")
     }
 
+    /// Runs the whole schedule.
+    fn accepted_rows(mut self, columns: &mut dyn Columns, stats: &mut TableSizes) -> Result<Vec<RowId>> {
+        let Self { run: Run { budget, .. }, schedule, .. } = self;
+        budget.enter(Phase::Evaluating);
+        budget.plan_work(schedule.steps.len());
+        let forks = split::forks(schedule.workload(), rayon::current_num_threads());
+        self.stats.width = schedule.slots.saturating_sub(1);
+        let is_alive = self.run_forking(0..schedule.steps.len(), &forks, columns);
+        stats.absorb(std::mem::take(&mut self.stats));
+        if !is_alive? {
+            return Ok(Vec::new());
+        }
+        let root = self.pop();
+        Ok(RowId::all(root.rows.len()).filter(|&row| self.machine.accepts(&root.rows[row])).collect())
+    }
+
     /// Like `run`, with operands of large joins on other threads.
-    fn run_forking(&mut self, range: Range<usize>, forks: &[Fork]) -> Result<bool> {
-        let Some(fork) = split::outermost(forks, &range) else { return self.run(range) };
-        let mut helper = Self::new(self.run, self.schedule, self.machine.fork(), self.semiring.fork());
-        let (left, right) = side_by_side(
-            || self.run_forking(range.start..fork.left.end, forks),
-            || helper.run_forking(fork.right.clone(), forks),
-        );
-        // Read the outcomes in the order in which one thread would meet them.
-        if !left? {
+    fn run_forking(&mut self, range: Range<usize>, forks: &[Fork], columns: &mut dyn Columns) -> Result<bool> {
+        let Some(fork) = split::outermost(forks, &range) else { return self.run(range, columns) };
+        let mut helper = Self::new(self.run, self.schedule, self.machine.fork());
+        let is_alive = columns.fork(&mut |own, other| {
+            let (left, right) = side_by_side(
+                || self.run_forking(range.start..fork.left.end, forks, own),
+                || helper.run_forking(fork.right.clone(), forks, other),
+            );
+            // Read the outcomes in the order in which one thread would meet them.
+            if !left? {
+                return Ok(false);
+            }
+            self.stats.absorb(std::mem::take(&mut helper.stats));
+            right
+        })?;
+        if !is_alive {
             return Ok(false);
         }
-        self.stats.absorb(std::mem::take(&mut helper.stats));
-        if !right? {
-            return Ok(false);
-        }
-        let mut table = helper.pop();
-        self.machine.adopt(&helper.machine, Arc::make_mut(&mut table.shape.rows).as_mut_slice());
-        self.semiring.adopt(helper.semiring, &mut table.column);
-        table.shape.id = None;
+        let mut table = TableShape { id: None, ..helper.pop() };
+        self.machine.adopt(&helper.machine, Arc::make_mut(&mut table.rows).as_mut_slice());
         self.stack.push(table);
-        self.run(fork.right.end..range.end)
+        self.run(fork.right.end..range.end, columns)
     }
 
     /// False if a table came out empty, which no later step can undo.
-    fn run(&mut self, range: Range<usize>) -> Result<bool> {
+    fn run(&mut self, range: Range<usize>, columns: &mut dyn Columns) -> Result<bool> {
         let (mut touched, mut unreported) = (0, 0);
         let mut steps = self.schedule.steps[range].iter();
         while let Some(&step) = steps.next() {
+            unreported += 1;
             let table = match step {
                 Step::Leaf => {
-                    let rows = self.machine.start().into_iter().collect();
-                    ValuedTable { shape: self.cache.recognise(rows), column: self.semiring.one() }
+                    columns.push_one();
+                    self.cache.recognise(self.machine.start().into_iter().collect())
                 }
                 Step::Introduce { context } => match *steps.as_slice() {
-                    [Step::Forget { slot, element }, ..] if self.run.replays_tables => {
+                    [Step::Forget { slot, element }, ..] if self.run.takes_shortcuts => {
                         steps.next();
                         unreported += 1;
-                        self.advance(Action::Exchange { context, slot }, element)?
+                        self.advance(Action::Exchange { context, slot }, element, columns)?
                     }
-                    _ => self.advance(Action::Introduce(context), Element::NONE)?,
+                    _ => self.advance(Action::Introduce(context), Element::NONE, columns)?,
                 },
-                Step::Forget { slot, element } => self.advance(Action::Forget(slot), element)?,
-                Step::Join => self.join()?,
+                Step::Forget { slot, element } => self.advance(Action::Forget(slot), element, columns)?,
+                Step::Join { gaps, is_graft_below } => {
+                    if is_graft_below {
+                        self.stack.last_chunk_mut::<2>().expect("a join has two operands").reverse();
+                        columns.swap();
+                    }
+                    let may_repeat = self.run.takes_shortcuts && matches!(steps.as_slice(), [Step::Forget { .. }, ..]);
+                    self.join(Joint { gaps, may_repeat }, columns)?
+                }
             };
-            let rows = table.shape.rows.len();
+            let rows = table.rows.len();
             self.note_table(rows)?;
             if rows == 0 {
                 return Ok(false);
             }
-            touched += 256 + rows * S::bytes_per_row(&table.column);
-            unreported += 1;
+            touched += 256 + rows * columns.bytes_per_row();
             self.stack.push(table);
-            self.semiring.tidy(self.stack.iter_mut().map(|table| &mut table.column))?;
+            columns.tidy()?;
             if touched > CHECK_INTERVAL {
                 self.run.budget.finish_work(std::mem::take(&mut unreported));
                 self.run.budget.check()?;
@@ -224,21 +236,19 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
         Ok(())
     }
 
-    fn advance(&mut self, action: Action, element: Element) -> Result<ValuedTable<M::Row, S::Column>> {
-        let (input, limits) = (self.pop(), self.limits());
-        let reserve = |rows: usize| limits.budget.reserve(rows * S::bytes_per_row(&input.column));
-        let (column, rows_before, shape) = if let Some(known) = self.cache.get(input.shape.id, action) {
+    fn advance(&mut self, action: Action, element: Element, columns: &mut dyn Columns) -> Result<TableShape<M::Row>> {
+        let (input, budget) = (self.pop(), self.run.budget);
+        let mut carry = |replay, step: &Transition<M::Row>| {
+            budget.reserve(step.result.rows.len() * columns.bytes_per_row())?;
+            columns.carry(replay, &step.wires, step.result.rows.len(), element);
+            Result::Ok(step.tried)
+        };
+        let (rows_before, shape) = if let Some(known) = self.cache.get(input.id, action) {
             let replay = Replay { step: known.id, spare_bytes: self.run.cache_bytes / 2 };
-            let rows = known.result.rows.len();
-            reserve(rows)?;
-            let column = self.semiring.carry_again(replay, &input.column, &known.wires, rows, element);
-            (column, known.tried, known.result.clone())
+            (carry(Some(replay), known)?, known.result.clone())
         } else {
-            let fresh = self.transition(action, &input.shape.rows)?;
-            let rows = fresh.result.rows.len();
-            reserve(rows)?;
-            let column = self.semiring.carry(&input.column, &fresh.wires, rows, element);
-            (column, fresh.tried, self.cache.record(input.shape.id, action, fresh))
+            let fresh = self.transition(action, &input.rows)?;
+            (carry(None, &fresh)?, self.cache.record(input.id, action, fresh))
         };
         if matches!(action, Action::Exchange { .. }) {
             self.note_table(rows_before)?;
@@ -246,7 +256,7 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
         if self.run.records_sizes && element != Element::NONE {
             self.stats.rows_by_element.push((element, rows_before));
         }
-        Ok(ValuedTable { shape, column })
+        Ok(shape)
     }
 
     fn transition(&mut self, action: Action, rows: &[M::Row]) -> Result<Transition<M::Row>> {
@@ -273,81 +283,67 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
                 let (next, second) = step::forget(machine, slot, &between, most_sorted, limits)?;
                 (shape_of(next), step::in_series(first, between.len(), &second), between.len())
             }
-            Action::Join(_) => unreachable!("a join has two operands"),
+            Action::Join(..) => unreachable!("a join has two operands"),
         };
         debug_assert!(wires_fit(&wires, rows.len(), result.rows.len()));
         Ok(Transition { result, wires, pairs: Vec::new(), tried, id: 0 })
     }
 
     /// Drops the dominated rows, and tells whether there were any.
-    fn thin(&mut self, table: &mut ValuedTable<M::Row, S::Column>) -> Result<bool> {
-        let (rows, limits) = (&table.shape.rows, self.limits());
-        let wires = dominance::survivors(&mut self.machine, rows, |row| S::cost(&table.column, row), limits)?;
+    fn thin(&mut self, table: &mut TableShape<M::Row>, operand: Operand, columns: &mut dyn Columns) -> Result<bool> {
+        let (rows, limits) = (&table.rows, self.limits());
+        let wires = dominance::survivors(&mut self.machine, rows, |row| columns.cost(operand, row), limits)?;
         debug_assert!(wires_fit(&wires, rows.len(), wires.len()));
         if wires.len() == rows.len() {
             return Ok(false);
         }
-        table.shape = self.cache.recognise(wires.iter().map(|wire| rows[wire.from].clone()).collect());
-        table.column = self.semiring.carry(&table.column, &wires, wires.len(), Element::NONE);
+        *table = self.cache.recognise(wires.iter().map(|wire| rows[wire.from].clone()).collect());
+        columns.select(operand, &wires, wires.len());
         Ok(true)
     }
 
     /// Thins the operands of a heavy join. Gives their matching, if it was computed and still holds.
     fn prepare_join(
         &mut self,
-        left: &mut ValuedTable<M::Row, S::Column>,
-        right: &mut ValuedTable<M::Row, S::Column>,
-    ) -> Result<Option<Matching>> {
-        if !S::NEEDS_ONE_SOLUTION || !self.machine.compares_rows() {
+        [left, right]: [&mut TableShape<M::Row>; 2],
+        joint: Joint,
+        columns: &mut dyn Columns,
+    ) -> Result<Option<Matching<M::Row>>> {
+        if !columns.needs_one_solution() || !self.machine.compares_rows() {
             return Ok(None);
         }
         let mut matching = None;
-        let pairs = match right.shape.id.and_then(|id| self.cache.get(left.shape.id, Action::Join(id))) {
+        let pairs = match right.id.and_then(|id| self.cache.get(left.id, Action::Join(id, joint))) {
             Some(known) => known.tried,
             None => {
-                matching
-                    .insert(Matching::new(&self.machine, [&left.shape.rows, &right.shape.rows], self.limits())?)
-                    .pairs
+                matching.insert(Matching::new(&self.machine, [&left.rows, &right.rows], joint, self.limits())?).pairs
             }
         };
-        for table in [left, right] {
-            if self.run.thinning.is_due(table.shape.rows.len(), pairs) && self.thin(table)? {
+        for (table, operand) in [(left, Operand::Lower), (right, Operand::Top)] {
+            if self.run.thinning.is_due(table.rows.len(), pairs) && self.thin(table, operand, columns)? {
                 matching = None;
             }
         }
         Ok(matching)
     }
 
-    fn join(&mut self) -> Result<ValuedTable<M::Row, S::Column>> {
+    fn join(&mut self, joint: Joint, columns: &mut dyn Columns) -> Result<TableShape<M::Row>> {
         let (mut right, mut left, limits) = (self.pop(), self.pop(), self.limits());
-        let matching = self.prepare_join(&mut left, &mut right)?;
-        let sides = [&left.column, &right.column];
-        let mut column = self.semiring.begin_join(sides[0], sides[1]);
-        let mut filled = 0;
-        let mut consume = |pairs: &[_], rows: usize| {
-            self.semiring.join_within(
-                &mut column,
-                sides,
-                pairs,
-                std::mem::replace(&mut filled, rows)..rows,
-                limits.budget,
-            )
-        };
-        let (mut source, action) = (right.shape.id.and(left.shape.id), Action::Join(right.shape.id.unwrap_or(0)));
+        let matching = self.prepare_join([&mut left, &mut right], joint, columns)?;
+        let (mut source, action) = (right.id.and(left.id), Action::Join(right.id.unwrap_or(0), joint));
         let shape = if let Some(known) = self.cache.get(source, action) {
-            consume(&known.pairs, known.result.rows.len())?;
+            columns.join(&known.pairs, known.result.rows.len(), limits.budget)?;
             known.result.clone()
         } else {
             let (mut kept, most_pairs) = (Vec::new(), self.cache.most_pairs());
-            let operands = [&left.shape.rows[..], &right.shape.rows];
-            let matching = matching.map_or_else(|| Matching::new(&self.machine, operands, limits), Ok)?;
-            let rows = step::join(&mut self.machine, operands, &matching, limits, |pairs, rows| {
+            let operands = [&left.rows[..], &right.rows];
+            let matching = matching.map_or_else(|| Matching::new(&self.machine, operands, joint, limits), Ok)?;
+            let rows = matching.join(&mut self.machine, operands, limits, |pairs, rows| {
                 debug_assert!(pairs_fit(pairs, operands.map(<[_]>::len), rows));
                 source = source.filter(|_| kept.len() + pairs.len() <= most_pairs);
                 kept.extend_from_slice(if source.is_some() { pairs } else { &[] });
-                consume(pairs, rows)
+                columns.join(pairs, rows, limits.budget)
             })?;
-            self.machine.status()?;
             let result = TableShape { rows: Arc::new(rows), id: None };
             self.cache.record(
                 source,
@@ -355,8 +351,8 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
                 Transition { result, wires: Vec::new(), pairs: kept, tried: matching.pairs, id: 0 },
             )
         };
-        self.semiring.end_join(&mut column, [&left.column, &right.column]);
-        Ok(ValuedTable { shape, column })
+        columns.end_join();
+        Ok(shape)
     }
 
     /// Drops the states and transitions that no live row needs.
@@ -367,21 +363,10 @@ impl<'a, M: Machine, S: Semiring> Driver<'a, M, S> {
         self.cache.clear();
         let mut fresh = self.machine.fork();
         for table in &mut self.stack {
-            fresh.adopt(&self.machine, Arc::make_mut(&mut table.shape.rows).as_mut_slice());
-            table.shape.id = None;
+            fresh.adopt(&self.machine, Arc::make_mut(&mut table.rows).as_mut_slice());
+            table.id = None;
         }
         self.machine_capacity = self.machine_capacity.max(4 * fresh.cache_bytes());
         self.machine = fresh;
-    }
-
-    fn finish(mut self) -> Result<Total<S>> {
-        let root = self.pop();
-        let accepted = RowId::number(root.shape.rows.iter()).filter(|(_, row)| self.machine.accepts(row));
-        let wires: Vec<Wire> = accepted.map(|(from, _)| Wire { from, to: RowId(0), choice: 0 }).collect();
-        if wires.is_empty() {
-            return Ok(None);
-        }
-        let total = self.semiring.carry(&root.column, &wires, 1, Element::NONE);
-        Ok(Some((self.semiring, total)))
     }
 }

@@ -44,3 +44,32 @@ impl<'a> Slots<'a> {
         self.0.iter().copied().map(Slot)
     }
 }
+
+/// The slots of a bag that a table lacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Gaps(u32);
+
+impl Gaps {
+    pub(super) const MOST_SLOTS: usize = u32::BITS as usize;
+
+    /// Where `bag` has what `part` lacks. Both are sorted.
+    pub(super) fn between(part: &[u32], bag: &[u32]) -> Self {
+        debug_assert!(part.iter().all(|member| bag.contains(member)), "a graft lies within the other bag");
+        let (mut gaps, mut met) = (0, 0);
+        for (slot, member) in bag.iter().enumerate().take_while(|_| part.len() < bag.len()) {
+            let is_met = part.get(met) == Some(member);
+            (gaps, met) = (gaps | u32::from(!is_met) << slot, met + usize::from(is_met));
+        }
+        Self(gaps)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// The lowest first.
+    pub fn slots(self) -> impl Iterator<Item = Slot> {
+        let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        rests.take_while(|&rest| rest != 0).map(|rest| Slot(rest.trailing_zeros()))
+    }
+}

@@ -2,24 +2,28 @@
 
 mod bits;
 mod cache;
+mod columns;
 mod distinct;
 mod dominance;
 mod driver;
 mod ids;
 mod invariants;
+mod matching;
 mod schedule;
 pub(crate) mod semiring;
 mod split;
 mod step;
+mod tuples;
 
 use std::cmp::Ordering;
 use std::hash::Hash;
 
 pub(crate) use bits::{Bits, WideBits, with_bits};
+pub(crate) use columns::{Columns, Operand, Total, total};
 #[cfg(test)]
 pub(crate) use dominance::Thinning;
-pub(crate) use driver::{Run, TableSizes, Total};
-pub(crate) use ids::{RowId, Slot, Slots};
+pub(crate) use driver::{Run, TableSizes};
+pub(crate) use ids::{Gaps, RowId, Slot, Slots};
 pub(crate) use schedule::{Context, Schedule};
 pub(crate) use split::{Fork, Workload, forks, outermost};
 pub(crate) use step::{RowLimits, Successors};
@@ -52,6 +56,18 @@ pub(crate) trait Machine: Send + Sized {
     fn key(&self, row: &Self::Row) -> Self::Key;
 
     fn join(&mut self, left: &Self::Row, right: &Self::Row) -> Option<Self::Row>;
+
+    /// Whether a join can make anything but its left row. If not, no two right rows have one key.
+    fn joins_change_rows(&self) -> bool {
+        true
+    }
+
+    /// Opens the gaps in the rows of a *graft*, a table that is joined although it lacks elements of the bag. Gives the
+    /// part of a key that they have.
+    fn align_graft(&self, gaps: Gaps, rows: &mut [Self::Row]) -> Self::Key;
+
+    /// The key of the aligned rows that `row` can be joined with.
+    fn key_in_graft(&self, row: &Self::Row, part: &Self::Key) -> Self::Key;
 
     /// Whether `dominates` can hold of two rows.
     fn compares_rows(&self) -> bool {

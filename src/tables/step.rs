@@ -5,15 +5,11 @@ use std::hash::Hash;
 use super::distinct::Distinct;
 use super::invariants::are_distinct;
 use super::{Machine, RowId, Slot};
-use crate::base::{Budget, Error, Lists, Result, grouped_digits};
-use crate::tables::semiring::{Pair, Wire};
+use crate::base::{Budget, Error, Result, grouped_digits};
+use crate::tables::semiring::Wire;
 
-/// Joins hand over their pairs in batches of this size, as there can be far more pairs than rows.
-const BATCH: usize = 1 << 14;
 /// An introduction looks at the limits once in so many rows.
 const CHECKED_ROWS: usize = 1024;
-/// A join may pair this many rows for each row that a table may have.
-const PAIRS_PER_ROW: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) struct RowLimits<'a> {
@@ -30,7 +26,7 @@ impl RowLimits<'_> {
         self.budget.check()
     }
 
-    fn too_large(self) -> Error {
+    pub(super) fn too_large(self) -> Error {
         Error::limit(format!("a table outgrew the budget of {} rows", grouped_digits(self.most_rows)))
     }
 }
@@ -146,59 +142,4 @@ pub(super) fn in_series(mut introducing: Vec<Wire>, rows_between: usize, forgett
     }
     introducing.truncate(kept);
     introducing
-}
-
-/// The rows of a join's operands that have equal keys.
-pub(super) struct Matching {
-    /// The right rows, by key.
-    groups: Lists<RowId>,
-    /// For each left row, the position of its key among the distinct ones, or `NONE`.
-    group_of: Vec<RowId>,
-    pub pairs: usize,
-}
-
-impl Matching {
-    pub fn new<M: Machine>(machine: &M, [left, right]: [&[M::Row]; 2], limits: RowLimits<'_>) -> Result<Self> {
-        limits.budget.reserve((left.len() + right.len()) * (size_of::<M::Row>() + 32))?;
-        let mut keys = Distinct::new(right.len());
-        let key_of: Vec<RowId> = right.iter().map(|row| keys.insert(machine.key(row))).collect();
-        let groups = Lists::grouped(keys.rows.len(), key_of.iter().map(|key| key.0).zip((0..).map(RowId)));
-        let group_of: Vec<RowId> = left.iter().map(|row| keys.find(&machine.key(row)).unwrap_or(RowId::NONE)).collect();
-        let pairs = group_of.iter().filter(|&&group| group != RowId::NONE).map(|&group| groups[group].len()).sum();
-        Ok(Self { groups, group_of, pairs })
-    }
-}
-
-/// Gives `consume` each batch of pairs, with the number of new rows so far.
-pub(super) fn join<M: Machine>(
-    machine: &mut M,
-    [left, right]: [&[M::Row]; 2],
-    matching: &Matching,
-    limits: RowLimits<'_>,
-    mut consume: impl FnMut(&[Pair], usize) -> Result<()>,
-) -> Result<Vec<M::Row>> {
-    if matching.pairs > BATCH.max(PAIRS_PER_ROW.saturating_mul(limits.most_rows)) {
-        return Err(limits.too_large());
-    }
-    let mut out = Distinct::new(left.len().max(right.len()));
-    let mut pairs = Vec::with_capacity(BATCH.min(matching.pairs));
-    let mut tried = 0;
-    for ((index, row), &group) in
-        RowId::number(left).zip(&matching.group_of).filter(|&(_, &group)| group != RowId::NONE)
-    {
-        for &partner in &matching.groups[group] {
-            if let Some(joined) = machine.join(row, &right[partner]) {
-                pairs.push(Pair { left: index, right: partner, to: out.insert(joined) });
-            }
-            tried += 1;
-            if tried % BATCH == 0 {
-                machine.status()?;
-                limits.check(out.rows.len())?;
-                consume(&pairs, out.rows.len())?;
-                pairs.clear();
-            }
-        }
-    }
-    consume(&pairs, out.rows.len())?;
-    Ok(out.rows)
 }

@@ -12,7 +12,7 @@ use crate::cqa::join::{Joiner, Then};
 use crate::cqa::matches::Conjunction;
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Wanted};
-use crate::decomposition::{Nice, TreeDecomposition};
+use crate::decomposition::TreeDecomposition;
 use crate::structure::{Graph, Relation};
 use crate::tables::semiring::Semiring;
 use crate::tables::with_bits;
@@ -79,15 +79,14 @@ impl Hypergraph {
     }
 
     /// Keeps the roots of `tree`.
-    pub fn plan(&self, tree: &TreeDecomposition, budget: &Budget) -> Result<HypergraphPlan> {
+    pub fn plan(&self, tree: &TreeDecomposition, grafts: bool, budget: &Budget) -> Result<HypergraphPlan> {
         let mut relations: BTreeMap<(EdgeKind, usize), Relation> = BTreeMap::new();
         for (kind, edges) in [(EdgeKind::Conflict, &self.conflicts), (EdgeKind::Solution, &self.solutions)] {
             edges.iter().for_each(|edge| {
                 relations.entry((kind, edge.len())).or_insert_with(|| Relation::new(edge.len())).push(edge)
             });
         }
-        let schedule =
-            Schedule::new(&Nice::new(tree, self.nodes, budget)?, &relations.values().collect::<Vec<_>>(), budget)?;
+        let schedule = Schedule::new(tree, self.nodes, &relations.values().collect::<Vec<_>>(), grafts, budget)?;
         Ok(HypergraphPlan { schedule, kinds: relations.keys().map(|key| key.0).collect() })
     }
 }
@@ -129,7 +128,12 @@ impl Solver for HypergraphSolver {
     ) -> std::result::Result<Box<dyn Attempt + 'a>, Refusal> {
         let (budget, mut estimator) = (bench.joiner.budget, Estimator::new(allowance, allowance.widest_graph()));
         let hypergraph = Hypergraph::new(problem, true, allowance.most_parts(problem, MAX_EDGES), bench.joiner)?;
-        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged();
-        Ok(Box::new(Tabulation { plan: hypergraph.plan(&tree, budget)?, estimate: estimator.estimate, problem }))
+        let grafts = !bench.mode.is_general;
+        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged(grafts);
+        Ok(Box::new(Tabulation {
+            plan: hypergraph.plan(&tree, grafts, budget)?,
+            estimate: estimator.estimate,
+            problem,
+        }))
     }
 }

@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 use crate::base::Result;
 use crate::tables::Bits;
 use crate::tables::semiring::Choice;
-use crate::tables::{Machine, RowId, Schedule, Slot, Successors};
+use crate::tables::{Gaps, Machine, RowId, Schedule, Slot, Successors};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cqa) enum EdgeKind {
@@ -82,7 +82,8 @@ impl<B: Bits> Machine for NumberFalsify<'_, B> {
         successors: &mut Successors<'_, RepairRow<B>>,
     ) -> Result<()> {
         let slot = self.schedule.context(context).slot;
-        let (edges, own, below) = (self.new_edges(context), self.slots([slot]), self.slots(Slot::all(slot.index())));
+        let (edges, own, below) =
+            (self.new_edges(context), self.slots([slot]), B::lowest(self.schedule.slots, slot.index()));
         let spread = |row: &RepairRow<B>| (row.kept.spread(&below, 1), row.settled.spread(&below, 1));
         let completes =
             |kept: &B, wanted| edges.larger.iter().any(|(kind, rest, _)| *kind == wanted && kept.covers(rest));
@@ -135,6 +136,20 @@ impl<B: Bits> Machine for NumberFalsify<'_, B> {
         Some(RepairRow { kept: left.kept.clone(), settled: left.settled.or(&right.settled) })
     }
 
+    fn align_graft(&self, gaps: Gaps, rows: &mut [RepairRow<B>]) -> B {
+        let length = self.schedule.slots;
+        for below in gaps.slots().map(|slot| B::lowest(length, slot.index())) {
+            for row in &mut *rows {
+                *row = RepairRow { kept: row.kept.spread(&below, 1), settled: row.settled.spread(&below, 1) };
+            }
+        }
+        B::lowest(length, length).without(&self.slots(gaps.slots()))
+    }
+
+    fn key_in_graft(&self, row: &RepairRow<B>, part: &B) -> B {
+        row.kept.and(part)
+    }
+
     fn accepts(&mut self, _: &RepairRow<B>) -> bool {
         true
     }
@@ -163,7 +178,8 @@ mod tests {
         let budget = Budget::default();
         let edges = || Lists::from_iter([[0, 1], [1, 2]]);
         let hypergraph = Hypergraph { nodes: 3, conflicts: edges(), solutions: Lists::default() };
-        let plan = hypergraph.plan(&TreeDecomposition { bags: edges(), parent: vec![NONE, 0] }, &budget).unwrap();
+        let plan =
+            hypergraph.plan(&TreeDecomposition { bags: edges(), parent: vec![NONE, 0] }, false, &budget).unwrap();
         let machine = NumberFalsify::<u64>::new(&plan.schedule, &plan.kinds);
         let read = |row: &RepairRow<u64>, column: &<Counting<'_> as Semiring>::Column, index| {
             (row.kept, row.settled, u8::try_from(column.value(index)).unwrap())

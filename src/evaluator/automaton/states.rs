@@ -4,17 +4,27 @@
 //! It is then kept *compacted*, as the type of a bag with just those slots, so
 //! that one type and its transitions serve wherever in a bag they lie.
 
+use std::hash::{Hash, Hasher};
+
 use super::Automaton;
 use super::slot_sets::{INLINE_SLOTS, deposited, extracted, with_gap};
 use super::types::{FALSE, TRUE, Type, is_decided};
 use crate::base::Map;
 use crate::tables::Slot;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::evaluator) struct State {
     root: Type,
     /// The bag's slots that those of a compacted type stand for, in order; otherwise zero.
     support: u32,
+}
+
+/// As one word, since each row of each table is hashed.
+impl Hash for State {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u64::from(self.root.0) << 32 | u64::from(self.support));
+    }
 }
 
 impl State {

@@ -12,24 +12,23 @@ use super::word::{RowWord, U256};
 use crate::base::{Phase, Result, side_by_side};
 use crate::structure::Element;
 use crate::tables::semiring::{Pair, Semiring, Wire};
-use crate::tables::{Fork, RowId, RowLimits, Run, TableSizes, Total, forks, outermost};
+use crate::tables::{Columns, Fork, Operand, RowId, RowLimits, Run, TableSizes, Total, forks, outermost, total};
 
 /// Rows that are touched between two looks at the budget.
 const CHECK_INTERVAL: usize = 1 << 13;
 
-struct FrontierTable<W, C> {
+struct FrontierTable<W> {
     rows: Vec<W>,
-    column: C,
     /// Its size when it was last reduced.
     reduced_at: usize,
 }
 
-struct Traversal<'a, W, S: Semiring> {
+/// Keeps the rows of each table. Its methods take the values, which are on a stack of the same height.
+struct Traversal<'a, W> {
     itinerary: &'a Itinerary,
     lanes: &'a Lanes<W>,
     run: Run<'a>,
-    semiring: S,
-    stack: Vec<FrontierTable<W, S::Column>>,
+    stack: Vec<FrontierTable<W>>,
     stages: Stages<W>,
     index: RowNumbers<W>,
     wires: Vec<Wire>,
@@ -38,84 +37,85 @@ struct Traversal<'a, W, S: Semiring> {
 
 impl Itinerary {
     pub fn run<S: Semiring>(&self, semiring: S, run: Run<'_>, sizes: &mut TableSizes) -> Result<Total<S>> {
+        total(semiring, |columns| match self.format.bits().max(self.least_bits) {
+            ..=64 => self.accepted_rows::<u64>(columns, run, sizes),
+            65..=128 => self.accepted_rows::<u128>(columns, run, sizes),
+            _ => self.accepted_rows::<U256>(columns, run, sizes),
+        })
+    }
+
+    fn accepted_rows<W: RowWord>(
+        &self,
+        columns: &mut dyn Columns,
+        run: Run<'_>,
+        sizes: &mut TableSizes,
+    ) -> Result<Vec<RowId>> {
         run.budget.enter(Phase::Evaluating);
         run.budget.note_bag(self.format.slots);
         run.budget.plan_work(self.legs.len());
-        match self.format.bits().max(self.least_bits) {
-            ..=64 => self.run_on::<u64, S>(semiring, run, sizes),
-            65..=128 => self.run_on::<u128, S>(semiring, run, sizes),
-            _ => self.run_on::<U256, S>(semiring, run, sizes),
-        }
-    }
-
-    fn run_on<W: RowWord, S: Semiring>(&self, semiring: S, run: Run<'_>, sizes: &mut TableSizes) -> Result<Total<S>> {
         let lanes = Lanes::<W>::new(&self.format);
-        let mut traversal = Traversal::new(self, &lanes, run, semiring);
+        let mut traversal = Traversal::new(self, &lanes, run);
         traversal.sizes.width = self.format.slots - 1;
-        let is_alive = traversal
-            .run_forking(0..self.legs.len(), &forks(self.workload.iter().copied(), rayon::current_num_threads()));
+        let forks = forks(self.workload.iter().copied(), rayon::current_num_threads());
+        let is_alive = traversal.run_forking(0..self.legs.len(), &forks, columns);
         sizes.absorb(std::mem::take(&mut traversal.sizes));
-        if !is_alive? {
-            return Ok(None);
-        }
-        let root = traversal.pop();
-        let accepted = RowId::number(root.rows).filter(|&(_, row)| lanes.accepts(row));
-        let wires: Vec<Wire> = accepted.map(|(from, _)| Wire { from, to: RowId(0), choice: 0 }).collect();
-        let total = (!wires.is_empty()).then(|| traversal.semiring.carry(&root.column, &wires, 1, Element::NONE));
-        Ok(total.map(|total| (traversal.semiring, total)))
+        let rows = if is_alive? { traversal.pop().rows } else { Vec::new() };
+        Ok(RowId::all(rows.len()).filter(|&row| lanes.accepts(rows[row])).collect())
     }
 }
 
-impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
-    fn new(itinerary: &'a Itinerary, lanes: &'a Lanes<W>, run: Run<'a>, semiring: S) -> Self {
+impl<'a, W: RowWord> Traversal<'a, W> {
+    fn new(itinerary: &'a Itinerary, lanes: &'a Lanes<W>, run: Run<'a>) -> Self {
         let (stack, stages, index, wires, sizes) = Default::default();
-        Self { itinerary, lanes, run, semiring, stack, stages, index, wires, sizes }
+        Self { itinerary, lanes, run, stack, stages, index, wires, sizes }
     }
 
     fn limits(&self) -> RowLimits<'a> {
         RowLimits { budget: self.run.budget, most_rows: self.run.most_rows }
     }
 
-    fn pop(&mut self) -> FrontierTable<W, S::Column> {
+    fn pop(&mut self) -> FrontierTable<W> {
         self.stack.pop().expect("an itinerary has an operand for each leg")
     }
 
     /// Like `run`, with operands of large joins on other threads.
-    fn run_forking(&mut self, range: Range<usize>, forks: &[Fork]) -> Result<bool> {
-        let Some(fork) = outermost(forks, &range) else { return self.run(range) };
-        let mut helper = Self::new(self.itinerary, self.lanes, self.run, self.semiring.fork());
-        let (left, right) = side_by_side(
-            || self.run_forking(range.start..fork.left.end, forks),
-            || helper.run_forking(fork.right.clone(), forks),
-        );
-        if !left? {
+    fn run_forking(&mut self, range: Range<usize>, forks: &[Fork], columns: &mut dyn Columns) -> Result<bool> {
+        let Some(fork) = outermost(forks, &range) else { return self.run(range, columns) };
+        let mut helper = Self::new(self.itinerary, self.lanes, self.run);
+        let is_alive = columns.fork(&mut |own, other| {
+            let (left, right) = side_by_side(
+                || self.run_forking(range.start..fork.left.end, forks, own),
+                || helper.run_forking(fork.right.clone(), forks, other),
+            );
+            if !left? {
+                return Ok(false);
+            }
+            self.sizes.absorb(std::mem::take(&mut helper.sizes));
+            right
+        })?;
+        if !is_alive {
             return Ok(false);
         }
-        self.sizes.absorb(std::mem::take(&mut helper.sizes));
-        if !right? {
-            return Ok(false);
-        }
-        let mut table = helper.pop();
-        self.semiring.adopt(helper.semiring, &mut table.column);
-        self.stack.push(table);
-        self.run(fork.right.end..range.end)
+        self.stack.push(helper.pop());
+        self.run(fork.right.end..range.end, columns)
     }
 
     /// False if a table came out empty, which no later leg can undo.
-    fn run(&mut self, range: Range<usize>) -> Result<bool> {
+    fn run(&mut self, range: Range<usize>, columns: &mut dyn Columns) -> Result<bool> {
         let (mut legs, mut touched) = (&self.itinerary.legs[range], 0);
         while let Some(leg) = legs.first() {
             let (taken, mut table) = match leg {
                 Leg::Start => {
-                    (1, FrontierTable { rows: vec![W::default()], column: self.semiring.one(), reduced_at: 1 })
+                    columns.push_one();
+                    (1, FrontierTable { rows: vec![W::default()], reduced_at: 1 })
                 }
-                Leg::Stage(_) => self.advance(legs)?,
-                Leg::Join(junction) => (1, self.join(junction)?),
+                Leg::Stage(_) => self.advance(legs, columns)?,
+                Leg::Join(junction) => (1, self.join(junction, columns)?),
             };
             legs = &legs[taken..];
             let rows = table.rows.len();
             (self.sizes.steps, self.sizes.rows) = (self.sizes.steps + 1, self.sizes.rows + rows as u64);
-            touched += 16 + rows * S::bytes_per_row(&table.column) / 16;
+            touched += 16 + rows * columns.bytes_per_row() / 16;
             if rows > self.sizes.largest_table || touched > CHECK_INTERVAL {
                 (self.sizes.largest_table, touched) = (self.sizes.largest_table.max(rows), 0);
                 self.limits().check(rows)?;
@@ -124,17 +124,17 @@ impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
                 return Ok(false);
             }
             if self.run.thinning.is_outgrown(rows, table.reduced_at) {
-                self.reduce(&mut table)?;
+                self.reduce(&mut table, Operand::Top, columns)?;
             }
             self.stack.push(table);
-            self.semiring.tidy(self.stack.iter_mut().map(|table| &mut table.column))?;
+            columns.tidy()?;
             self.run.budget.finish_work(taken);
         }
         Ok(true)
     }
 
-    fn advance(&mut self, legs: &[Leg]) -> Result<(usize, FrontierTable<W, S::Column>)> {
-        let (FrontierTable { rows, column, reduced_at }, limits) = (self.pop(), self.limits());
+    fn advance(&mut self, legs: &[Leg], columns: &mut dyn Columns) -> Result<(usize, FrontierTable<W>)> {
+        let (FrontierTable { rows, reduced_at }, limits) = (self.pop(), self.limits());
         let stages = legs.iter().map_while(|leg| if let Leg::Stage(stage) = leg { Some(stage) } else { None });
         let taken = self.stages.fuse(
             self.lanes,
@@ -148,14 +148,14 @@ impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
         }
         drop(rows);
         let rows = std::mem::take(&mut self.index.rows);
-        limits.budget.reserve(rows.len() * S::bytes_per_row(&column))?;
-        let column = self.semiring.carry_cases(&column, &self.wires, rows.len(), &self.stages.settled);
-        Ok((taken, FrontierTable { reduced_at: reduced_at.min(rows.len()), rows, column }))
+        limits.budget.reserve(rows.len() * columns.bytes_per_row())?;
+        columns.carry_cases(&self.wires, rows.len(), &self.stages.settled);
+        Ok((taken, FrontierTable { reduced_at: reduced_at.min(rows.len()), rows }))
     }
 
-    fn reduce(&mut self, table: &mut FrontierTable<W, S::Column>) -> Result<()> {
-        let Some(web) = rank::reducible(self.lanes).filter(|_| S::NEEDS_ONE_SOLUTION) else { return Ok(()) };
-        let (cost, limits) = (|row| S::cost(&table.column, row), self.limits());
+    fn reduce(&mut self, table: &mut FrontierTable<W>, operand: Operand, columns: &mut dyn Columns) -> Result<()> {
+        let Some(web) = rank::reducible(self.lanes).filter(|_| columns.needs_one_solution()) else { return Ok(()) };
+        let (cost, limits) = (|row| columns.cost(operand, row), self.limits());
         let wires = rank::representatives(
             self.lanes,
             web,
@@ -166,26 +166,21 @@ impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
         )?;
         if wires.len() < table.rows.len() {
             table.rows = wires.iter().map(|wire| table.rows[wire.from]).collect();
-            table.column = self.semiring.carry(&table.column, &wires, wires.len(), Element::NONE);
+            columns.select(operand, &wires, wires.len());
         }
         table.reduced_at = wires.len();
         Ok(())
     }
 
-    fn join(&mut self, junction: &Junction) -> Result<FrontierTable<W, S::Column>> {
+    fn join(&mut self, junction: &Junction, columns: &mut dyn Columns) -> Result<FrontierTable<W>> {
         let (mut right, mut left, limits) = (self.pop(), self.pop(), self.limits());
         let is_heavy = left.rows.len().min(right.rows.len()) >= self.run.thinning.least_rows;
-        for table in
-            [&mut left, &mut right].into_iter().filter(|table| is_heavy && table.rows.len() != table.reduced_at)
-        {
-            self.reduce(table)?;
+        for (table, operand) in [(&mut left, Operand::Lower), (&mut right, Operand::Top)] {
+            if is_heavy && table.rows.len() != table.reduced_at {
+                self.reduce(table, operand, columns)?;
+            }
         }
-        let (sides, semiring) = ([&left.column, &right.column], &mut self.semiring);
-        let mut column = semiring.begin_join(sides[0], sides[1]);
-        let mut filled = 0;
-        let mut consume = |pairs: &[Pair], rows| {
-            semiring.join_within(&mut column, sides, pairs, std::mem::replace(&mut filled, rows)..rows, limits.budget)
-        };
+        let mut consume = |pairs: &[Pair], rows| columns.join(pairs, rows, limits.budget);
         TableJoin::new(
             self.lanes,
             junction,
@@ -195,10 +190,9 @@ impl<'a, W: RowWord, S: Semiring> Traversal<'a, W, S> {
             limits,
         )?
         .run(&mut self.index, &mut consume)?;
-        self.semiring.end_join(&mut column, sides);
+        columns.end_join();
         Ok(FrontierTable {
             rows: std::mem::take(&mut self.index.rows),
-            column,
             reduced_at: left.reduced_at.max(right.reduced_at),
         })
     }
