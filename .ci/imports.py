@@ -41,7 +41,9 @@ def flattened(tree: str) -> Iterator[list[str]]:
 
 class Imports:
     def __init__(self) -> None:
-        files = [file for file in SOURCE.rglob("*.rs") if module_of(file)[0] in LAYERS and file.stem != "tests"]
+        files = [
+            file for file in SOURCE.rglob("*.rs") if module_of(file)[0] in LAYERS and not file.stem.endswith("tests")
+        ]
         self.code = {module_of(file): code_of(file) for file in files}
 
     def exported(self, module: Module) -> list[list[str]]:
