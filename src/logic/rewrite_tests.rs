@@ -90,6 +90,10 @@ fn each_rewrite_reaches_the_form_that_it_is_meant_for() {
         ("exists x. Red(x) & exists y. Flag()", "(exists x. Red(x)) & Flag()"),
         ("exists X. Flag() & exists x. X(x)", "Flag() & (exists X, x. X(x))"),
         ("exists X. (forall x. X(x)) | Flag()", "(exists X. forall x. X(x)) | Flag()"),
+        (
+            "exists x. Red(x) & exists y. E(x, y) & exists z. E(y, z)",
+            "exists y. (exists x. Red(x) & E(x, y)) & (exists z. E(y, z))",
+        ),
         // A path is bound from its middle, unless one end is tied to the outside, by a relation above all.
         (
             "exists a, b, c, d, e. E(a, b) & E(b, c) & E(c, d) & E(d, e)",

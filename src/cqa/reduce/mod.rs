@@ -2,6 +2,8 @@
 
 mod doomed;
 mod focus;
+#[cfg(test)]
+mod focus_tests;
 mod relevance;
 mod semijoin;
 mod shortcuts;

@@ -133,6 +133,7 @@ fn each_reduction_shrinks_what_it_is_meant_for() {
     let cascade = "key R(1). key S(1). R(a, 1). R(a, x). S(b, 1). S(b, 2). q :- R(_, X), S(_, X), X != x.";
     assert_eq!(left_by(&relevance::REDUCTION, cascade), (0, 0));
     assert_eq!(left_by(&TWINS, "key R(1). R(a, 1). R(a, 2). R(a, 3). R(a, 4). q :- R(_, 1)."), (2, 1));
+    assert_eq!(left_by(&TWINS, "R(1). R(2). S(0). T(0). :- R(_), S(_), T(_). q :- S(_)."), (3, 1));
     let classes =
         "fd R: 1 -> 2. R(a, 1, x). R(a, 1, y). R(a, 2, y). R(a, 2, z). R(a, 3, y). R(a, 3, z). q :- R(_, _, x).";
     assert_eq!(left_by(&TWINS, classes), (2, 1));
