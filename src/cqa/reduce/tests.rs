@@ -1,15 +1,19 @@
 //! Each reduction keeps what it declares, and does the work that it is there for.
 
+use rand::Rng;
+use rand::seq::SliceRandom;
+
 use super::soundness::Keeps;
 use super::*;
 use crate::base::Budget;
 use crate::cqa::Statistics;
-use crate::cqa::join::Joiner;
+use crate::cqa::join::{Joiner, Then};
 use crate::cqa::oracle::{Truth, corpus, load, sorted_masks};
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Wanted};
 use crate::structure::Element;
 use crate::tables::semiring::{Circuit, Solutions};
+use crate::testing::random;
 
 fn each_problem(check: impl Fn(&Problem, Joiner<'_>, &Truth)) {
     let budget = Budget::default();
@@ -154,4 +158,31 @@ fn shortcuts_and_components_settle_what_they_are_meant_for() {
     .unwrap()));
     let joined = "key R(1). R(a, 1). R(a, 2). R(b, 3). R(b, 4). S(1). S(3). q :- R(_, X), S(X).";
     assert_eq!(with_problem(joined, |problem, _| Components::new(&problem).ids().len()), 2);
+}
+
+crate::testing::seeded! {
+    cases = 300;
+
+    fn semijoins_leave_a_path_just_the_rows_of_its_solutions(seed in proptest::prelude::any::<u64>()) {
+        let random = &mut random(seed);
+        let mut atoms: Vec<usize> = (0..random.random_range(3..9)).collect();
+        atoms.shuffle(random);
+        let mut text = String::new();
+        for &atom in &atoms {
+            for _ in 0..random.random_range(3..12) {
+                text += &format!("R{atom}({}, {}). ", random.random_range(0..5), random.random_range(0..5));
+            }
+        }
+        let body: Vec<String> = atoms.iter().map(|atom| format!("R{atom}(X{atom}, X{})", atom + 1)).collect();
+        with_problem(&format!("{text} q :- {}.", body.join(", ")), |mut problem, joiner| {
+            let mut is_used = vec![false; problem.len()];
+            let mark = |nodes: &[u32], _: &[_]| {
+                nodes.iter().for_each(|&node| is_used[node as usize] = true);
+                Ok(Then::Continue)
+            };
+            joiner.each_solution(&problem.rules[0], mark).unwrap();
+            problem.simplify_rules(joiner.budget).unwrap();
+            assert_eq!(problem.matched(), is_used);
+        });
+    }
 }
