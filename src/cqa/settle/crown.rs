@@ -5,7 +5,7 @@
 //! A flow from the other nodes into a greedy set finds the largest head: it is those that could still send more.
 
 use super::flow::{FlowNetwork, SINK, SOURCE};
-use crate::base::{Arrange, Budget, NONE, Result};
+use crate::base::{Budget, NONE, Result};
 use crate::cqa::incidence::{Incidence, Taking};
 use crate::database::Weight;
 
@@ -23,7 +23,7 @@ pub(in crate::cqa) fn preferred_order(incidence: &Incidence<'_>) -> Vec<u32> {
         incidence.classes_of[node].iter().map(in_group).chain(in_edges).sum::<f64>() / weight(&node)
     };
     let mut order: Vec<(f64, u32)> = (0..conflicts.nodes as u32).map(|node| (pressure(node), node)).collect();
-    order.arrange_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     order.into_iter().map(|entry| entry.1).collect()
 }
 
