@@ -226,4 +226,33 @@ mod tests {
             assert_eq!((task.count().unwrap(), task.stats.largest_table), (6u8.into(), 1));
         }
     }
+
+    #[test]
+    fn many_colours_are_counted_across_joins_in_rows_of_any_length() {
+        for (colours, width) in [(5, 3), (13, 6), (20, 6)] {
+            let (random, mut edges, mut cliques) =
+                (&mut random(1), String::new(), vec![(0..width).collect::<Vec<usize>>()]);
+            (1..width).for_each(|second| edges.extend((0..second).map(|first| format!("v{first} v{second}\n"))));
+            // Each vertex joins a clique, and so has all colours but those of the clique.
+            let mut expected: num_bigint::BigUint = (0..width).map(|taken| colours - taken).product();
+            for vertex in width..40 {
+                let mut clique = cliques[random.random_range(0..cliques.len())].clone();
+                (0..random.random_range(0..3)).for_each(|_| _ = clique.remove(random.random_range(0..clique.len())));
+                edges.extend(clique.iter().map(|other| format!("v{other} v{vertex}\n")));
+                expected *= colours - clique.len();
+                clique.push(vertex);
+                cliques.extend((clique.len() >= width).then(|| clique[clique.len() - width..].to_vec()));
+            }
+            let alike = (0..colours).map(|set| vec![(0, set, true), (1, set, true)]);
+            let twice = (0..colours).flat_map(|set| (0..set).map(move |other| vec![(0, set, true), (0, other, true)]));
+            let uncoloured = (0..colours).map(|set| (0, set, false)).collect();
+            let formula = formula_forbidding(&alike.chain(twice).chain([uncoloured]).collect::<Vec<_>>(), colours);
+            let (structure, budget) = (Structure::parse(&edges).unwrap(), Budget::default());
+            assert_eq!(
+                Task::new(&structure, &formula, None, Mode::default(), &budget).count().unwrap(),
+                expected,
+                "{colours}"
+            );
+        }
+    }
 }

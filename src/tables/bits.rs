@@ -10,7 +10,8 @@ use bitvec::vec::BitVec;
 #[derive(Clone)]
 pub(crate) struct WideBits(BitVec<usize>);
 
-/// All values that meet in one operation have the same length.
+/// All values that meet in one operation have the same length. They are ordered as numbers are, so moving bits up
+/// keeps the order, which the leaders of orbits rely on.
 pub(crate) trait Bits: Clone + Ord + Hash + Send + Sync {
     fn zero(length: usize) -> Self;
     fn set(&mut self, index: usize);
@@ -123,7 +124,7 @@ impl Hash for WideBits {
 
 impl Ord for WideBits {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.0.as_raw_slice().cmp(other.0.as_raw_slice())
+        self.0.as_raw_slice().iter().rev().cmp(other.0.as_raw_slice().iter().rev())
     }
 }
 
@@ -240,6 +241,9 @@ mod tests {
             assert!(with_bits!(length, B => {
                 B::with(length, ones.clone()).spread(&B::lowest(length, staying), distance) == B::with(length, moved)
             }));
+            let pair = [(); 2].map(|()| random.random_range(0..length));
+            let order = with_bits!(length, B => B::with(length, [pair[0]]).cmp(&B::with(length, [pair[1]])));
+            assert_eq!(order, pair[0].cmp(&pair[1]));
         }
     }
 }
