@@ -16,6 +16,12 @@ def module_of(file: Path) -> Module:
     return parts[:-1] if parts[-1] == "mod" else parts
 
 
+def is_for_tests(file: Path) -> bool:
+    parent = file.with_name("mod.rs")
+    declaration = rf"#\[cfg\((all\()?test\b.*\]\s*(pub\S* )?mod {file.stem};"
+    return parent.exists() and re.search(declaration, parent.read_text()) is not None
+
+
 def code_of(file: Path) -> str:
     """Without comments, and without the tests at its end."""
     code = re.split(r"#\[cfg\(test\)\]\s*mod \w+ \{", file.read_text())[0]
@@ -41,9 +47,7 @@ def flattened(tree: str) -> Iterator[list[str]]:
 
 class Imports:
     def __init__(self) -> None:
-        files = [
-            file for file in SOURCE.rglob("*.rs") if module_of(file)[0] in LAYERS and not file.stem.endswith("tests")
-        ]
+        files = [file for file in SOURCE.rglob("*.rs") if module_of(file)[0] in LAYERS and not is_for_tests(file)]
         self.code = {module_of(file): code_of(file) for file in files}
 
     def exported(self, module: Module) -> list[list[str]]:

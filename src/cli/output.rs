@@ -14,9 +14,6 @@ use crate::shared::{counted, grouped_digits, printable};
 
 /// Longer counts are abbreviated in sentences.
 const LONGEST_COUNT: usize = 60;
-/// Reading the clock takes longer than writing a short item, so the limits are looked at once in so many.
-const CHECKED_ITEMS: usize = 16;
-const SHORT_ITEM_BYTES: usize = 256;
 
 /// The digits of a count for reading: with separators, and without its middle if it is very long.
 pub(super) fn abbreviated(digits: &str) -> String {
@@ -144,12 +141,8 @@ impl<'a> Output<'a> {
         write!(self.out, "[")?;
         for (index, item) in items.enumerate() {
             self.out.write_all(if index == 0 { b"" } else { b", " })?;
-            let buffered = self.out.buffer().len();
             write(&mut self.out, item)?;
-            let is_short = (buffered..buffered + SHORT_ITEM_BYTES).contains(&self.out.buffer().len());
-            if !(is_short && index % CHECKED_ITEMS > 0)
-                && let Err(error) = self.monitor.check()
-            {
+            if let Err(error) = self.monitor.check() {
                 writeln!(self.out, "], \"complete\": false}}")?;
                 return Err(error.into());
             }

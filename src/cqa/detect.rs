@@ -154,7 +154,7 @@ pub(super) fn combined(parts: &[Conflicts], nodes: usize, budget: &Budget) -> Re
     let mut edges = Interner::default();
     parts.iter().flat_map(|part| part.edges.iter()).for_each(|edge| _ = edges.intern(edge));
     let mut all = Conflicts::new(nodes);
-    let (mut members, is_doomed) = (Vec::new(), |node| edges.len() > 0 && edges.find(&[node]).is_some());
+    let (mut members, is_doomed) = (Vec::new(), |node| edges.find(&[node]).is_some());
     for part in parts {
         for group in part.group_ids() {
             members.clear();

@@ -33,14 +33,13 @@ impl Conflicts {
     /// Drops the merits that make no difference.
     pub fn simplified(mut self) -> Self {
         self.merits.normalise_ranks();
-        if !self.merits.is_empty() && self.references.is_empty() && self.edges.longest() < 2 {
-            let mut is_met = vec![false; self.nodes];
-            let mut mentions = self.classes.items().iter().chain(self.edges.items());
-            if mentions.all(|&node| !std::mem::replace(&mut is_met[node as usize], true))
-                && self.group_ids().all(|group| self.is_tied(group))
-            {
-                self.merits = Merits::default();
-            }
+        if !self.merits.is_empty()
+            && self.references.is_empty()
+            && self.edges.longest() < 2
+            && self.are_distinct(self.classes.items().iter().chain(self.edges.items()))
+            && self.group_ids().all(|group| self.is_tied(group))
+        {
+            self.merits = Merits::default();
         }
         self
     }

@@ -60,8 +60,6 @@ struct Sorter<'a> {
     dictionary: &'a Dictionary,
 }
 
-const PLACE_BITS: u32 = 56;
-
 impl Sorter<'_> {
     fn values(&self, first: &Value, second: &Value) -> Ordering {
         Value::order_of_spelled([first, second].map(|value| (*value, self.vocabulary.bytes(value, self.dictionary))))
@@ -85,18 +83,12 @@ impl Sorter<'_> {
     fn sorted(&self, tuples: &[&Tuple]) -> Vec<usize> {
         let first = |tuple: &Tuple| tuple.first().copied().filter(|_| self.query.window.order.is_empty());
         let rank = |value: Value| value.rank_of_spelled(self.vocabulary.bytes(&value, self.dictionary));
-        // The rank and the place make one number, which sorts without a branch.
-        let numbered = |(place, tuple): (usize, &&Tuple)| {
-            let (kind, rank) = first(tuple).map_or((0, 0), rank);
-            (u128::from(kind) << 64 | u128::from(rank)) << PLACE_BITS | place as u128
-        };
-        let mut ranked: Vec<u128> = tuples.par_iter().enumerate().map(numbered).collect();
-        ranked.sort_unstable();
-        let place = |number: &u128| (number & ((1 << PLACE_BITS) - 1)) as usize;
-        for tied in ranked.chunk_by_mut(|a, b| a >> PLACE_BITS == b >> PLACE_BITS).filter(|tied| tied.len() > 1) {
-            tied.par_sort_unstable_by(|a, b| self.tuples(tuples[place(a)], tuples[place(b)]).then(a.cmp(b)));
-        }
-        ranked.iter().map(place).collect()
+        let mut ranked: Vec<_> =
+            tuples.par_iter().enumerate().map(|(place, tuple)| (first(tuple).map_or((0, 0), rank), place)).collect();
+        ranked.par_sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| self.tuples(tuples[a.1], tuples[b.1])).then(a.1.cmp(&b.1))
+        });
+        ranked.into_iter().map(|entry| entry.1).collect()
     }
 }
 

@@ -12,9 +12,10 @@ const MODERATE_BAGS: f64 = 20_000.0;
 const MOST_SPLICED: usize = 64;
 
 impl TreeDecomposition {
-    /// Where joins may take `grafts`, a leaf costs less as one of those than spliced into its parent.
-    pub fn arranged(&self, grafts: bool) -> Self {
-        if grafts { self.rerooted() } else { self.rerooted().with_leaves_spliced() }
+    /// Bags of up to `graft_limit` vertices take a leaf as a graft, which costs less than splicing it.
+    pub fn arranged(&self, graft_limit: usize) -> Self {
+        let tree = self.rerooted();
+        if tree.bags.longest() <= graft_limit { tree } else { tree.with_leaves_spliced(graft_limit) }
     }
 
     /// The same bags, rooted so that threads can share the work.
@@ -42,13 +43,13 @@ impl TreeDecomposition {
 
     /// Moves each leaf that forgets one vertex into a chain above its parent. Introducing and
     /// forgetting that vertex there replaces a table of its own, all its introductions, and a join.
-    fn with_leaves_spliced(self) -> Self {
+    fn with_leaves_spliced(self, graft_limit: usize) -> Self {
         let (children, widest) = (self.children(), self.bags.longest());
+        let has_room = |host: u32| (graft_limit + 1..widest).contains(&self.bags[host].len());
         let mut parent = self.parent.clone();
         let mut hosts = vec![None; self.len()];
-        for (host, below) in children
-            .indexed()
-            .filter(|&(host, below)| (2..=MOST_SPLICED).contains(&below.len()) && self.bags[host].len() < widest)
+        for (host, below) in
+            children.indexed().filter(|&(host, below)| (2..=MOST_SPLICED).contains(&below.len()) && has_room(host))
         {
             for &leaf in below.iter().filter(|&&leaf| children[leaf].is_empty() && self.forgotten(leaf).count() == 1) {
                 parent[leaf as usize] = std::mem::replace(&mut parent[host as usize], leaf);

@@ -141,7 +141,7 @@ seeded! {
         let random = &mut random(seed);
         let graph = random_graph(random, 40);
         let graft_limit = [0, 4, 40][seed as usize % 3];
-        let nice = Nice::new(&random_decomposition(&graph, random).arranged(seed % 2 == 0), graph.len(), graft_limit, &Budget::default()).unwrap();
+        let nice = Nice::new(&random_decomposition(&graph, random).arranged(graft_limit), graph.len(), graft_limit, &Budget::default()).unwrap();
         let (mut stack, mut forgotten, mut met) = (Vec::<BTreeSet<u32>>::new(), BTreeSet::new(), BTreeSet::new());
         for &operation in &nice.operations {
             match operation {

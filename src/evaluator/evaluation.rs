@@ -18,7 +18,7 @@ use crate::structure::{Graph, Relation, Structure};
 use crate::syntax::token::Comparator;
 use crate::tables::semiring::{Choice, Semiring};
 use crate::tables::with_bits;
-use crate::tables::{Run, Schedule, TableSizes, Total};
+use crate::tables::{Run, Schedule, TableSizes, Total, graft_limit};
 
 /// A choice is one word, with a bit for each free variable.
 pub(super) const MAX_FREE: usize = 30;
@@ -134,7 +134,7 @@ impl Compiled {
         // Bits tell only what forgotten elements gave, so a table of them needs no widening before a join.
         let grafts = self.program.is_true() && !self.mode.is_general;
         let tree = given.map_or_else(|| decompose(&Graph::gaifman(size, relations.iter().copied(), budget)?), Ok)?;
-        let tree = tree.arranged(grafts);
+        let tree = tree.arranged(graft_limit(grafts));
         let schedule = Schedule::new(&tree, size, &relations, grafts, budget)?;
         Ok(PlannedFormula { compiled: Arc::clone(self), selections, schedule, tree })
     }

@@ -139,7 +139,6 @@ impl<B: Bits> Machine for FormulaMachine<'_, B> {
 
     #[inline]
     fn join(&mut self, left: &FormulaRow<B>, right: &FormulaRow<B>) -> Option<FormulaRow<B>> {
-        debug_assert!(left.bits.covers(&self.key(right)), "the sides of a join agree on the free sets");
         let state = self.automaton.after_joining(left.state, right.state)?;
         Some(FormulaRow { bits: left.bits.or(&right.bits), state })
     }

@@ -5,7 +5,7 @@
 
 use super::RowId;
 use super::semiring::{Pair, Replay, Semiring, Settled, Wire};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Result, side_by_side};
 use crate::structure::Element;
 
 /// The semiring and a column of one row, the sum over all solutions; `None` if there is no solution.
@@ -18,8 +18,8 @@ pub(crate) enum Operand {
     Top = 1,
 }
 
-/// Work on two stacks at once, which tells whether each has a table left.
-pub(crate) type ForkedWork<'a> = dyn FnMut(&mut dyn Columns, &mut dyn Columns) -> Result<bool> + 'a;
+/// Work on a stack, which tells whether it has a table left.
+pub(crate) type StackWork<'a> = dyn FnMut(&mut dyn Columns) -> Result<bool> + Send + 'a;
 
 /// Each method does what the [`Semiring`]'s does, and replaces its operands by the result.
 pub(crate) trait Columns: Send {
@@ -37,8 +37,9 @@ pub(crate) trait Columns: Send {
     fn join(&mut self, pairs: &[Pair], rows: usize, budget: &Budget) -> Result<()>;
     fn end_join(&mut self);
     fn tidy(&mut self) -> Result<()>;
-    /// Gives `work` this stack and an empty one. If it says true, the other's table moves onto this one.
-    fn fork(&mut self, work: &mut ForkedWork<'_>) -> Result<bool>;
+    /// Does `left` on this stack, and `right` at the same time on an empty one, whose table then moves onto this one.
+    /// False if either has no table left.
+    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> Result<bool>;
 }
 
 /// Sums the rows that `run` gives, which are the accepted ones of the last table.
@@ -139,9 +140,11 @@ impl<S: Semiring> Columns for ColumnStack<S> {
         self.semiring.tidy(self.stack.iter_mut())
     }
 
-    fn fork(&mut self, work: &mut ForkedWork<'_>) -> Result<bool> {
+    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> Result<bool> {
         let mut helper = Self::new(self.semiring.fork());
-        let is_alive = work(self, &mut helper)?;
+        let (left, right) = side_by_side(|| left(self), || right(&mut helper));
+        // The outcomes are read in the order in which one thread would meet them.
+        let is_alive = left? && right?;
         if is_alive {
             let mut column = helper.pop();
             self.semiring.adopt(helper.semiring, &mut column);

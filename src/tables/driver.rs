@@ -12,7 +12,7 @@ use super::schedule::{Schedule, Step};
 use super::split::{self, Fork};
 use super::step::{self, RowLimits};
 use super::{Machine, RowId};
-use crate::base::{Budget, Phase, Result, side_by_side};
+use crate::base::{Budget, Phase, Result};
 use crate::structure::Element;
 use crate::tables::semiring::{Replay, Semiring};
 
@@ -157,21 +157,11 @@ impl<'a, M: Machine> Driver<'a, M> {
     fn run_forking(&mut self, range: Range<usize>, forks: &[Fork], columns: &mut dyn Columns) -> Result<bool> {
         let Some(fork) = split::outermost(forks, &range) else { return self.run(range, columns) };
         let mut helper = Self::new(self.run, self.schedule, self.machine.fork());
-        let is_alive = columns.fork(&mut |own, other| {
-            let (left, right) = side_by_side(
-                || self.run_forking(range.start..fork.left.end, forks, own),
-                || helper.run_forking(fork.right.clone(), forks, other),
-            );
-            // Read the outcomes in the order in which one thread would meet them.
-            if !left? {
-                return Ok(false);
-            }
-            self.stats.absorb(std::mem::take(&mut helper.stats));
-            right
-        })?;
-        if !is_alive {
+        let left = &mut |columns: &mut dyn Columns| self.run_forking(range.start..fork.left.end, forks, columns);
+        if !columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns))? {
             return Ok(false);
         }
+        self.stats.absorb(std::mem::take(&mut helper.stats));
         let mut table = TableShape { id: None, ..helper.pop() };
         self.machine.adopt(&helper.machine, Arc::make_mut(&mut table.rows).as_mut_slice());
         self.stack.push(table);
@@ -308,7 +298,7 @@ impl<'a, M: Machine> Driver<'a, M> {
         [left, right]: [&mut TableShape<M::Row>; 2],
         joint: Joint,
         columns: &mut dyn Columns,
-    ) -> Result<Option<Matching<M::Row>>> {
+    ) -> Result<Option<Matching<M>>> {
         if !columns.needs_one_solution() || !self.machine.compares_rows() {
             return Ok(None);
         }

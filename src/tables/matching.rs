@@ -23,10 +23,23 @@ pub(super) struct Joint {
     pub may_repeat: bool,
 }
 
-pub(super) struct Matching<R> {
+/// A right table that lacks elements of the bag.
+struct Graft<M: Machine> {
+    /// In the slots of the left table.
+    rows: Vec<M::Row>,
+    /// The part of a key that they have.
+    part: M::Key,
+}
+
+/// The key of the right rows that a left row can be joined with.
+#[inline]
+fn wanted_key<M: Machine>(machine: &M, row: &M::Row, graft: Option<&Graft<M>>) -> M::Key {
+    graft.map_or_else(|| machine.key(row), |graft| machine.key_in_graft(row, &graft.part))
+}
+
+pub(super) struct Matching<M: Machine> {
     may_repeat: bool,
-    /// The right rows in the slots of the left, if they are a graft.
-    aligned: Option<Vec<R>>,
+    graft: Option<Graft<M>>,
     /// The right rows, by key.
     groups: Lists<RowId>,
     /// For each left row, the position of its key among the distinct ones, or `NONE`.
@@ -34,26 +47,28 @@ pub(super) struct Matching<R> {
     pub pairs: usize,
 }
 
-impl<R: Clone + Eq + std::hash::Hash> Matching<R> {
-    pub fn new<M: Machine<Row = R>>(
+impl<M: Machine> Matching<M> {
+    pub fn new(
         machine: &M,
-        [left, right]: [&[R]; 2],
+        [left, right]: [&[M::Row]; 2],
         Joint { gaps, may_repeat }: Joint,
         limits: RowLimits<'_>,
     ) -> Result<Self> {
-        limits.budget.reserve((left.len() + right.len()) * (size_of::<R>() + 32))?;
-        let mut aligned = (!gaps.is_empty()).then(|| right.to_vec());
-        let part = aligned.as_mut().map(|rows| machine.align_graft(gaps, rows));
+        limits.budget.reserve((left.len() + right.len()) * (size_of::<M::Row>() + 32))?;
+        let graft = (!gaps.is_empty()).then(|| {
+            let mut rows = right.to_vec();
+            Graft { part: machine.align_graft(gaps, &mut rows), rows }
+        });
         let mut keys = Distinct::new(2 * right.len());
-        let right = aligned.as_deref().unwrap_or(right);
+        let right = graft.as_ref().map_or(right, |graft| &graft.rows);
         let key_of: Vec<RowId> = right.iter().map(|row| keys.insert(machine.key(row))).collect();
         let groups = Lists::grouped(keys.rows.len(), key_of.iter().map(|key| key.0).zip((0..).map(RowId)));
         let mut pairs = 0;
         let find = |row| {
-            let key = part.as_ref().map_or_else(|| machine.key(row), |part| machine.key_in_graft(row, part));
+            let key = wanted_key(machine, row, graft.as_ref());
             keys.find(&key).inspect(|&group| pairs += groups[group].len()).unwrap_or(RowId::NONE)
         };
-        Ok(Self { group_of: left.iter().map(find).collect(), may_repeat, aligned, groups, pairs })
+        Ok(Self { group_of: left.iter().map(find).collect(), may_repeat, graft, groups, pairs })
     }
 
     /// Lists pairs from a left row and a position in its group on, and moves those past them.
@@ -72,17 +87,18 @@ impl<R: Clone + Eq + std::hash::Hash> Matching<R> {
     }
 
     /// Gives `consume` each batch of pairs, with the number of new rows so far.
-    pub fn join<M: Machine<Row = R>>(
+    pub fn join(
         &self,
         machine: &mut M,
-        [left, right]: [&[R]; 2],
+        [left, right]: [&[M::Row]; 2],
         limits: RowLimits<'_>,
         mut consume: impl FnMut(&[Pair], usize) -> Result<()>,
-    ) -> Result<Vec<R>> {
+    ) -> Result<Vec<M::Row>> {
         if self.pairs > FREE_PAIRS.max(PAIRS_PER_ROW.saturating_mul(limits.most_rows)) {
             return Err(limits.too_large());
         }
-        let (right, changes_rows) = (self.aligned.as_deref().unwrap_or(right), machine.joins_change_rows());
+        let (right, changes_rows) =
+            (self.graft.as_ref().map_or(right, |graft| &graft.rows), machine.joins_change_rows());
         let expected = self.pairs.min(2 * left.len().max(right.len()));
         let merges = changes_rows && !(self.may_repeat && self.pairs == expected);
         let mut out = if merges { Distinct::new(expected) } else { Distinct::unindexed(expected) };
@@ -101,6 +117,12 @@ impl<R: Clone + Eq + std::hash::Hash> Matching<R> {
                 }),
             }
             machine.status()?;
+            let keeps_keys = |pair: &Pair| {
+                let joined = &out.rows[pair.to];
+                machine.key(joined) == machine.key(&left[pair.left])
+                    && wanted_key(machine, joined, self.graft.as_ref()) == machine.key(&right[pair.right])
+            };
+            debug_assert!(pairs.iter().all(keeps_keys), "a joined row has the keys of both sides");
             if self.pairs > BATCH {
                 limits.check(out.rows.len())?;
             }

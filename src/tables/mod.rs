@@ -24,7 +24,7 @@ pub(crate) use columns::{Columns, Operand, Total, total};
 pub(crate) use dominance::Thinning;
 pub(crate) use driver::{Run, TableSizes};
 pub(crate) use ids::{Gaps, RowId, Slot, Slots};
-pub(crate) use schedule::{Context, Schedule};
+pub(crate) use schedule::{Context, Schedule, graft_limit};
 pub(crate) use split::{Fork, Workload, forks, outermost};
 pub(crate) use step::{RowLimits, Successors};
 

@@ -55,6 +55,11 @@ impl<'a> Context<'a> {
     }
 }
 
+/// The most elements of a bag whose joins take grafts.
+pub(crate) fn graft_limit(takes_grafts: bool) -> usize {
+    if takes_grafts { Gaps::MOST_SLOTS } else { 0 }
+}
+
 impl Schedule {
     /// Every tuple of `relations` must lie within some bag. Joins take `grafts` only for a machine that can align them.
     pub fn new(
@@ -64,7 +69,7 @@ impl Schedule {
         grafts: bool,
         budget: &Budget,
     ) -> Result<Self> {
-        let nice = &Nice::new(tree, elements, if grafts { Gaps::MOST_SLOTS } else { 0 }, budget)?;
+        let nice = &Nice::new(tree, elements, graft_limit(grafts), budget)?;
         let tuple_count: usize = relations.iter().map(|relation| relation.len()).sum();
         budget.note_bag(nice.slots);
         budget.reserve(40 * tuple_count + 12 * nice.operations.len())?;

@@ -46,9 +46,8 @@ impl<'a> TupleIndex<'a> {
         if own.len() <= higher.len() || 3 * own.len() <= owned.clone().map(<[u32]>::len).sum() {
             return own.iter().for_each(|&start| visit(first_record(&self.owned.items()[start..], self.relations)));
         }
-        for mut items in owned {
-            while !items.is_empty() {
-                let record = first_record(items, self.relations);
+        for items in owned {
+            for (_, record) in split_records(items, self.relations) {
                 let is_member = match *record {
                     [_, first, second] => (first == higher[0]) | (second == higher[0]),
                     _ => record[1..].contains(&higher[0]),
@@ -56,7 +55,6 @@ impl<'a> TupleIndex<'a> {
                 if is_member {
                     visit(record);
                 }
-                items = &items[record.len()..];
             }
         }
     }

@@ -16,7 +16,7 @@ use crate::decomposition::TreeDecomposition;
 use crate::structure::{Graph, Relation};
 use crate::tables::semiring::Semiring;
 use crate::tables::with_bits;
-use crate::tables::{Run, Schedule, TableSizes, Total};
+use crate::tables::{Run, Schedule, TableSizes, Total, graft_limit};
 
 pub(in crate::cqa) const MAX_EDGES: u64 = 5_000_000;
 
@@ -129,7 +129,7 @@ impl Solver for HypergraphSolver {
         let (budget, mut estimator) = (bench.joiner.budget, Estimator::new(allowance, allowance.widest_graph()));
         let hypergraph = Hypergraph::new(problem, true, allowance.most_parts(problem, MAX_EDGES), bench.joiner)?;
         let grafts = !bench.mode.is_general;
-        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged(grafts);
+        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged(graft_limit(grafts));
         Ok(Box::new(Tabulation {
             plan: hypergraph.plan(&tree, grafts, budget)?,
             estimate: estimator.estimate,

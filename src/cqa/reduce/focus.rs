@@ -1,7 +1,7 @@
 //! Cuts out the small Boolean problem of one answer, at a cost that follows its size and not the database's.
 
 use super::soundness::{Assumption, Keeps, Soundness};
-use crate::base::{Interner, Lists, Map, NONE, Set, side_by_side};
+use crate::base::{Interner, Lists, Map, NONE, Set};
 use crate::cqa::conflicts::Conflicts;
 use crate::cqa::incidence::Incidence;
 use crate::cqa::matches::{Conjunction, Key, RowIndex};
@@ -90,12 +90,6 @@ impl<'a> Focus<'a> {
     pub const SOUNDNESS: Soundness = Soundness { keeps: Keeps::Count, assumes: &[Assumption::MonotoneQuery] };
 
     pub fn new(problem: &'a Problem, dictionary: &'a Dictionary) -> Self {
-        let (focus, lookups) =
-            side_by_side(|| Self::of_conflicts(problem, dictionary), || problem.rules.iter().map(lookups).collect());
-        Self { lookups, ..focus }
-    }
-
-    fn of_conflicts(problem: &'a Problem, dictionary: &'a Dictionary) -> Self {
         let (conflicts, incidence) = (&problem.conflicts, problem.conflicts.incidence());
         let (mut interchangeable, mut others, mut interchangeable_total) =
             (Lists::default(), Lists::default(), Vec::new());
@@ -130,7 +124,7 @@ impl<'a> Focus<'a> {
             essential,
             problem,
             dictionary,
-            lookups: Vec::new(),
+            lookups: problem.rules.iter().map(lookups).collect(),
             incidence,
             interchangeable,
             interchangeable_total,

@@ -9,7 +9,7 @@ use super::rank;
 use super::row_numbers::RowNumbers;
 use super::stage::Stages;
 use super::word::{RowWord, U256};
-use crate::base::{Phase, Result, side_by_side};
+use crate::base::{Phase, Result};
 use crate::structure::Element;
 use crate::tables::semiring::{Pair, Semiring, Wire};
 use crate::tables::{Columns, Fork, Operand, RowId, RowLimits, Run, TableSizes, Total, forks, outermost, total};
@@ -82,20 +82,11 @@ impl<'a, W: RowWord> Traversal<'a, W> {
     fn run_forking(&mut self, range: Range<usize>, forks: &[Fork], columns: &mut dyn Columns) -> Result<bool> {
         let Some(fork) = outermost(forks, &range) else { return self.run(range, columns) };
         let mut helper = Self::new(self.itinerary, self.lanes, self.run);
-        let is_alive = columns.fork(&mut |own, other| {
-            let (left, right) = side_by_side(
-                || self.run_forking(range.start..fork.left.end, forks, own),
-                || helper.run_forking(fork.right.clone(), forks, other),
-            );
-            if !left? {
-                return Ok(false);
-            }
-            self.sizes.absorb(std::mem::take(&mut helper.sizes));
-            right
-        })?;
-        if !is_alive {
+        let left = &mut |columns: &mut dyn Columns| self.run_forking(range.start..fork.left.end, forks, columns);
+        if !columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns))? {
             return Ok(false);
         }
+        self.sizes.absorb(std::mem::take(&mut helper.sizes));
         self.stack.push(helper.pop());
         self.run(fork.right.end..range.end, columns)
     }
