@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::options::{Options, Workspace};
-use crate::base::{Error, Phase};
+use crate::base::{Error, Phase, in_pool};
 use crate::cqa::Statistics;
 
 /// Follows every call that is given its [options](Monitor::options), from any thread.
@@ -66,7 +66,7 @@ impl Monitor {
 
     /// Runs `work` on one of the monitor's threads, which spares each call in it a change of thread.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        self.workspace.pool.install(work)
+        in_pool(&self.workspace.pool, work)
     }
 
     /// Stops running and later calls soon, with [`crate::ErrorKind::Cancelled`].

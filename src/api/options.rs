@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rayon::ThreadPool;
 
-use crate::base::{Budget, Error};
+use crate::base::{Budget, Error, in_pool};
 use crate::cqa::{Encoding, Engine, Statistics, Strategy};
 use crate::syntax::encoding_named;
 
@@ -162,11 +162,17 @@ impl Options {
 
     /// Runs `work` within the limits, on threads whose stacks are large enough.
     pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Budget) -> Result<T, Error> + Send) -> Result<T, Error> {
+        let workspace = self.workspace()?;
+        in_pool(&workspace.pool, || workspace.budget.check().and_then(|()| work(&workspace.budget)))
+    }
+
+    /// The monitor's, or else a new one.
+    fn workspace(&self) -> Result<Arc<Workspace>, Error> {
         let workspace = self.workspace.clone().map_or_else(|| Workspace::new(self).map(Arc::new), Ok)?;
         if workspace.limits != self.limits {
             return Err(Error::input("the limits or the threads differ from those of the monitor")
                 .with_help("set them before `Monitor::start`"));
         }
-        workspace.pool.install(|| workspace.budget.check().and_then(|()| work(&workspace.budget)))
+        Ok(workspace)
     }
 }

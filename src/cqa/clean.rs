@@ -98,7 +98,7 @@ fn search(
     let tangled: Vec<u32> = pieces.tangled().collect();
     let solve = |piece: Problem, statistics: &mut Statistics| choose(pipeline, &piece, wants_union, statistics);
     let all =
-        pipeline.solve_each_regardless(tangled.len(), |index| pieces.problem(tangled[index]), solve, statistics)?;
+        pipeline.solve_each_regardless(tangled.len(), &|index| pieces.problem(tangled[index]), &solve, statistics)?;
     for (nodes, Chosen { nodes: kept, union, shortfall }) in tangled.iter().map(|&piece| &pieces.nodes[piece]).zip(all)
     {
         for (marks, own) in [(&mut outcome.is_kept, &kept), (&mut outcome.is_possible, &union.unwrap_or_default())] {

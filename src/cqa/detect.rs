@@ -1,12 +1,10 @@
 //! Finds the violations of constraints by hashing, never by trying all pairs of facts.
 
-use rayon::prelude::*;
-
 use super::conflicts::{Conflicts, subset_minimal};
 use super::join::{Joiner, Then};
 use super::matches::{Conjunction, Keys, Matches, fact_of, hash_at, key_at, node_of};
 use super::references::References;
-use crate::base::{Budget, HashFilter, Interner, Lists, NONE, Phase, Result};
+use crate::base::{Budget, HashFilter, Interner, Lists, NONE, Phase, Result, try_in_parallel};
 use crate::database::{Body, ConstraintKind, Database, FactId, ForeignKey, Instance, Preference, Table, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -136,7 +134,7 @@ pub(super) fn by_constraint(instance: &Instance, budget: &Budget) -> Result<Vec<
         }
         Ok(found)
     };
-    instance.constraints.par_iter().map(|constraint| of(&constraint.kind)).collect()
+    try_in_parallel(&instance.constraints, |constraint| of(&constraint.kind))
 }
 
 /// The minimal conflicts of all constraints together, with the merits of the facts.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use crate::base::{Interner, Lists, Map, NONE, hash_of_all};
+use crate::base::{Interner, Lists, Map, NONE, hash_of_all, in_parallel};
 use crate::database::{Body, Database, Dictionary, FactId, Subgoal, Term, Value};
 use crate::syntax::token::Comparator;
 
@@ -252,7 +252,7 @@ impl Conjunction {
             _ => None,
         };
         Self {
-            atoms: body.atoms.par_iter().map(|atom| Matches::new(database, atom, &body.comparisons)).collect(),
+            atoms: in_parallel(&body.atoms, |atom| Matches::new(database, atom, &body.comparisons)),
             comparisons: body.comparisons.iter().filter_map(between_variables).collect(),
             head: head.to_vec(),
         }

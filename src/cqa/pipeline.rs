@@ -1,7 +1,5 @@
 //! One instance under one strategy: what every question about it shares.
 
-use rayon::prelude::*;
-
 use super::engine::Chooser;
 use super::join::Joiner;
 use super::problem::Problem;
@@ -9,7 +7,7 @@ use super::question::Question;
 use super::reduce::{self, Assumption, Soundness, Trail};
 use super::statistics::Statistics;
 use super::strategy::Strategy;
-use crate::base::{Budget, Error, Map, Result};
+use crate::base::{Budget, Error, Map, Result, try_in_parallel};
 use crate::database::plan::Program;
 use crate::database::{Instance, Query};
 
@@ -85,19 +83,19 @@ impl<'a> Pipeline<'a> {
     ) -> Result<Vec<T>> {
         let checked =
             |problem, statistics: &mut Statistics| self.budget.check().and_then(|()| solve(problem, statistics));
-        self.solve_each_regardless(count, make, checked, statistics)
+        self.solve_each_regardless(count, &make, &checked, statistics)
     }
 
     /// Like `solve_each`, where `solve` has a use for each problem even once a limit is reached.
     pub(super) fn solve_each_regardless<T: Clone + Send>(
         &self,
         count: usize,
-        make: impl Fn(usize) -> Problem + Sync,
-        solve: impl Fn(Problem, &mut Statistics) -> Result<T> + Sync,
+        make: &(dyn Fn(usize) -> Problem + Sync),
+        solve: &(dyn Fn(Problem, &mut Statistics) -> Result<T> + Sync),
         statistics: &mut Statistics,
     ) -> Result<Vec<T>> {
         let batch_size = (count / BATCHES).clamp(1, 8192);
-        let solve_batch = |batch: usize| {
+        let solve_batch = |batch: usize| -> Result<_> {
             let (mut known, mut own): (Map<Problem, T>, Statistics) = Default::default();
             let mut remembered = 0;
             let solve_one = |index| {
@@ -121,10 +119,7 @@ impl<'a> Pipeline<'a> {
                 (batch * batch_size..count.min((batch + 1) * batch_size)).map(solve_one).collect::<Result<Vec<T>>>()?;
             Ok((results, own))
         };
-        let batches: Vec<(Vec<T>, Statistics)> = match count {
-            1 => vec![solve_batch(0)?],
-            _ => (0..count.div_ceil(batch_size)).into_par_iter().map(solve_batch).collect::<Result<_>>()?,
-        };
+        let batches = try_in_parallel(0..count.div_ceil(batch_size), solve_batch)?;
         let mut all = Vec::with_capacity(count);
         for (results, own) in batches {
             all.extend(results);

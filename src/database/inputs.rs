@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use rayon::prelude::*;
 
 use super::builder::InstanceBuilder;
 use super::read::parser::starts_like_statements;
@@ -16,7 +15,7 @@ use super::sources::{
 };
 use super::waiting::{Unread, Waiting};
 use super::{Database, Dictionary, Table, names};
-use crate::base::{Budget, Error, Map, Result};
+use crate::base::{Budget, Error, Map, Result, in_parallel};
 use crate::shared::after_server_scheme;
 use crate::syntax::bytes::{extension_of, is_standard_input, name_of, read_bytes, stem_of};
 use crate::syntax::{Source, Span};
@@ -225,7 +224,7 @@ impl RowReader<'_> {
                 servers.entry_ref(url).or_insert_with(|| Postgres::open(url, self.budget).map(Arc::new));
             }
         }
-        let opened: Vec<_> = sources.par_iter_mut().map(|source| self.open(source, &servers, pieces)).collect();
+        let opened = in_parallel(sources.iter_mut(), |source| self.open(source, &servers, pieces));
         let mut waiting = Vec::new();
         for (source, opened) in sources.iter().zip(opened) {
             let add = || {

@@ -1,11 +1,9 @@
 //! All tables of an instance, with their facts numbered in one sequence.
 
-use rayon::prelude::*;
-
 use super::dictionary::{Dictionary, Reading};
 use super::names;
 use super::table::{FactId, Table};
-use crate::base::{Error, Map, Result, grouped_digits};
+use crate::base::{Error, Map, Result, grouped_digits, in_parallel};
 use crate::syntax::literal::{in_quotes, spell_fact};
 
 const MOST_CITED: usize = 10;
@@ -131,7 +129,7 @@ impl Database {
     /// Makes each table a set, and numbers the facts.
     pub(super) fn seal(&mut self) -> Result<()> {
         check_row_count(self.fact_count())?;
-        self.tables.par_iter_mut().for_each(Table::set_copies_aside);
+        in_parallel(self.tables.iter_mut(), Table::set_copies_aside);
         let mut next = 0;
         for table in &mut self.tables {
             table.first_fact = FactId(next);

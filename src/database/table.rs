@@ -9,7 +9,7 @@ use super::declared::Declared;
 use super::dictionary::{Cell, Dictionary, Translation};
 use super::names;
 use super::value::{Kind, Value};
-use crate::base::{Arrange, Budget, Error, Result, counted, define_id, hash_of, repeats};
+use crate::base::{Arrange, Budget, Error, Result, counted, define_id, hash_of, in_parallel, repeats};
 
 /// So many rows stay in the processor's cache while each of their columns is filled.
 const BLOCK_ROWS: usize = 1 << 10;
@@ -106,7 +106,7 @@ impl Table {
                 .for_each(|row| seen.iter_mut().zip(row).for_each(|(seen, value)| *seen |= value.kind_flag()));
             seen
         };
-        let chunks: Vec<Vec<u8>> = self.cells.par_chunks(self.arity.max(1) << 14).map(of_rows).collect();
+        let chunks = in_parallel(self.cells.chunks(self.arity.max(1) << 14), of_rows);
         let has = |column: usize, kind: Kind| chunks.iter().any(|seen| seen[column] & kind.flag() != 0);
         (0..self.arity).map(|column| Kind::ALL.into_iter().filter(|&kind| has(column, kind)).collect()).collect()
     }
@@ -230,9 +230,9 @@ impl Table {
 
     pub fn translate(&mut self, translation: &Translation, file: u32) {
         if !translation.changes_nothing() {
-            self.cells
-                .par_chunks_mut(1 << 16)
-                .for_each(|cells| cells.iter_mut().for_each(|value| *value = translation.of(*value)));
+            in_parallel(self.cells.chunks_mut(1 << 16), |cells| {
+                cells.iter_mut().for_each(|value| *value = translation.of(*value))
+            });
             self.spellings.iter_mut().for_each(|entry| entry.1 = translation.of(entry.1));
         }
         self.origins.iter_mut().for_each(|origin| origin.file = file);
@@ -252,7 +252,7 @@ impl Table {
         }
         let of_row =
             |row: &mut [Value]| row.iter_mut().zip(translations).for_each(|(value, own)| *value = own.of(*value));
-        self.cells.par_chunks_mut(self.arity).with_min_len(1 << 12).for_each(of_row);
+        in_parallel(self.cells.chunks_mut(self.arity << 12), |rows| rows.chunks_exact_mut(self.arity).for_each(of_row));
         self.spellings
             .iter_mut()
             .for_each(|(cell, spelling)| *spelling = translations[*cell % self.arity].of(*spelling));

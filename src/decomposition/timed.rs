@@ -7,13 +7,12 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use super::TreeDecomposition;
 use super::exact::MOST_VERTICES;
 use super::improve::Improver;
 use super::narrowing::{Narrowed, narrow};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Result, try_in_parallel};
 use crate::structure::Graph;
 
 /// How bags are scored when only the width matters.
@@ -101,7 +100,7 @@ impl<'a> TimedSearch<'a> {
 
     /// Each thread starts again and again from `fresh` orders, with longer runs each time. Gives the lower bound too.
     pub fn run(self, fresh: &(impl Fn(u64) -> Result<TreeDecomposition> + Sync)) -> Result<(TreeDecomposition, usize)> {
-        (0..rayon::current_num_threads() as u64).into_par_iter().try_for_each(|thread| -> Result<()> {
+        try_in_parallel(0..rayon::current_num_threads() as u64, |thread| -> Result<()> {
             let mut patience = 5_000_000 + 2_500 * self.graph.len() as u64;
             for seed in (thread << 32..).take_while(|_| !self.is_done()) {
                 let has_time = self.start.elapsed() + 2 * self.starting < self.time;

@@ -60,7 +60,11 @@ impl Node {
 
     /// A conjunction or disjunction, flattened and without repeats.
     pub fn junction(is_and: bool, parts: impl IntoIterator<Item = Node>) -> Self {
-        let mut flat: Vec<Node> = parts.into_iter().flat_map(|part| part.into_parts(is_and)).collect();
+        Self::junction_of(is_and, &mut parts.into_iter())
+    }
+
+    fn junction_of(is_and: bool, parts: &mut dyn Iterator<Item = Node>) -> Self {
+        let mut flat: Vec<Node> = parts.flat_map(|part| part.into_parts(is_and)).collect();
         if flat.contains(&Self::Constant(!is_and)) {
             return Self::Constant(!is_and);
         }

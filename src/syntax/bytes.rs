@@ -6,9 +6,8 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-use rayon::prelude::*;
 
-use crate::base::{Budget, Error, Result, byte_size, counted};
+use crate::base::{Budget, Error, Result, byte_size, counted, try_in_parallel};
 use crate::shared::without_passwords;
 
 /// Up to this size, packed data may grow by any factor.
@@ -81,7 +80,7 @@ fn read_stream(mut stream: impl Read, path: &Path, budget: &Budget) -> Result<Ve
 /// Clearing and filling fresh pages is most of the work, and threads can share it.
 fn read_in_pieces(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
     let mut bytes = vec![0; length];
-    bytes.par_chunks_mut(PIECE_BYTES as usize).enumerate().try_for_each(|(index, piece)| {
+    try_in_parallel(bytes.chunks_mut(PIECE_BYTES as usize).enumerate(), |(index, piece)| {
         let mut file = File::open(path)?;
         file.seek(SeekFrom::Start(index as u64 * PIECE_BYTES))?;
         file.read_exact(piece)

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::gates::{Gate, Gates};
 use super::reader::{Cursor, Mishap, Reader};
 use super::rows::Rows;
 use super::tally::Tallied;
 use super::units::Units;
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Error, Result, try_in_parallel};
 use crate::database::plan::{Expression, Program, Variable};
 use crate::database::scalar::{Scalar, Trouble, Vocabulary};
 use crate::database::{Dictionary, Instance, Value};
@@ -59,9 +57,8 @@ pub(in crate::cqa) fn in_chunks<T: Send>(
     budget: &Budget,
     work: &(dyn Fn(Range<u32>) -> Result<T> + Sync),
 ) -> Result<Vec<T>> {
-    let starts: Vec<u32> = rows.clone().step_by(size).collect();
-    let of_chunk = |&start: &u32| budget.check().and_then(|()| work(start..rows.end.min(start + size as u32)));
-    if starts.len() < 2 { starts.iter().map(of_chunk).collect() } else { starts.par_iter().map(of_chunk).collect() }
+    let of_chunk = |start: u32| budget.check().and_then(|()| work(start..rows.end.min(start + size as u32)));
+    try_in_parallel(rows.clone().step_by(size), of_chunk)
 }
 
 impl<'a> Tracer<'a> {

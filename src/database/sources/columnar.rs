@@ -4,11 +4,9 @@ use std::borrow::Cow;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 
-use rayon::prelude::*;
-
 use super::header;
 use super::typed::{NANOSECONDS_PER_DAY, Spelled, decimal, duration, moment, short_decimal, single, timestamp};
-use crate::base::{Budget, Error, Map, Result, counted};
+use crate::base::{Budget, Error, Map, Result, counted, in_parallel};
 use crate::database::declared::Declared;
 use crate::database::dictionary::{Cell, spell_blob};
 use crate::database::store::check_row_count;
@@ -216,7 +214,7 @@ pub(crate) fn read(
         reader.read(&mut *source.column(index), &format!("`{name}`, in `{column}`"), budget)?;
         Ok((reader.declared, (reader.cells, reader.dictionary)))
     };
-    let read: Vec<_> = columns.par_iter().zip(&table.columns).with_max_len(1).map(read_column).collect();
+    let read = in_parallel(columns.iter().zip(&table.columns), read_column);
     let (cells, dictionaries): (Vec<ColumnCells>, Vec<Dictionary>);
     (table.declared, (cells, dictionaries)) = read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let rows = cells[0].values.len();

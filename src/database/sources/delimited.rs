@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use nom::Offset;
-use rayon::prelude::*;
 
 use super::dialect::{self, Dialect, are_blank};
 use super::header::{self, Likeness};
@@ -11,7 +10,7 @@ use super::quotes::{self, Quoting};
 use super::recent::RecentCells;
 use super::records::{Record, each_plain_record, each_record};
 use super::{Contents, FileRequest, comments};
-use crate::base::{Budget, Error, Result, Set, counted};
+use crate::base::{Budget, Error, Result, Set, counted, in_parallel};
 use crate::database::dictionary::Reading;
 use crate::database::table::Origin;
 use crate::database::{Dictionary, Table, Value};
@@ -276,15 +275,14 @@ impl TextTable {
         let reading = Reading { has_decimal_commas, ..dictionary.reading.clone() };
         let (texts, count_lines) =
             (layout.pieces(pieces), |text: &str| memchr::memchr_iter(b'\n', text.as_bytes()).count());
-        let lines: Vec<usize> = texts.par_iter().map(|text| count_lines(text)).collect();
+        let lines = in_parallel(&texts, |text| count_lines(text));
         let read_piece = |index: usize| {
             let first_line = 1 + count_lines(&source.text[..body_start]) + lines[..index].iter().sum::<usize>();
             // The first piece's table takes in the others. Empty lines need no room.
             let rows = if index == 0 { lines.iter().sum() } else { lines[index] }.min(body.len() / width.max(2)) + 1;
             layout.read_rows(texts[index], [first_line, rows], columns, Dictionary::new(reading.clone()))
         };
-        let (pieces, name) =
-            ((0..texts.len()).into_par_iter().map(read_piece).collect::<Vec<_>>(), source.name.clone());
+        let (pieces, name) = (in_parallel(0..texts.len(), read_piece), source.name.clone());
         drop(source);
         table.keep_columns(columns);
         let mut first_comment = None;

@@ -1,11 +1,10 @@
 //! The distinct cells of one column, read in each notation of a family.
 
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::clock::Zone;
 use super::notation::{Family, NULL_SPELLINGS, Notation, Shape, narrowed};
-use crate::base::{Budget, Map, NONE, Result};
+use crate::base::{Budget, Map, NONE, Result, in_parallel};
 use crate::database::{Column, Database, Dictionary, Table, Value};
 
 /// So many cells tell which family is worth trying on all of them.
@@ -164,7 +163,7 @@ impl Interpretation {
                 });
                 (values.collect::<Vec<Spellings>>(), own)
             };
-            let (values, parts): (Vec<_>, Vec<_>) = block.par_chunks(1024).map(read).unzip();
+            let (values, parts): (Vec<_>, Vec<_>) = in_parallel(block.chunks(1024), read).into_iter().unzip();
             parts.into_iter().for_each(|part| marks.absorb(part));
             for (cell, spellings) in block.iter().zip(values.into_iter().flatten()) {
                 let mut value = None;

@@ -8,12 +8,11 @@ use parquet::column::reader::get_column_reader;
 use parquet::file::metadata::ParquetMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
-use rayon::prelude::*;
 
 use super::cells::{Meaning, read_chunk};
 use super::chunk::Chunk;
 use super::pages::{CheckedFile, CheckedPages};
-use crate::base::{Arrange, Result};
+use crate::base::{Arrange, Result, in_parallel};
 use crate::database::sources::guard::guarded;
 use crate::database::sources::{Contents, FileRequest, header};
 use crate::database::store::check_row_count;
@@ -101,7 +100,7 @@ pub(crate) fn read(bytes: Vec<u8>, request: FileRequest<'_>, contents: &mut Cont
         // The largest column starts first, and the other threads share the rest.
         let mut jobs: Vec<(usize, &mut Dictionary)> = dictionaries.iter_mut().enumerate().collect();
         jobs.arrange_by_key(|job| Reverse(metadata.column(job.0).uncompressed_size()));
-        let mut columns: Vec<_> = jobs.into_par_iter().with_max_len(1).map(|job| (job.0, read_column(job))).collect();
+        let mut columns = in_parallel(jobs, |job| (job.0, read_column(job)));
         columns.arrange_by_key(|column| column.0);
         let columns: Vec<ColumnCells> = columns.into_iter().map(|column| column.1).collect::<Result<_>>()?;
         table.push_columns(&columns, rows, first_row as u32);
