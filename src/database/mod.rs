@@ -1,7 +1,7 @@
 //! Values, tables, constraints and queries, and the readers of their files.
 
 // Tables and values offer what each reader and the command need. Only a build with all of them can tell what is unused.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
 
 mod builder;
 mod datum;
