@@ -69,6 +69,10 @@ pub(super) fn name(pipeline: &Pipeline<'_>) -> String {
     format!("{:?} assuming {:?}", pipeline.strategy, pipeline.assumptions)
 }
 
+fn load_in_sql(case: &Case) -> Instance {
+    Instance::builder().text(&case.text()).query(&case.sql()).build_within(&Budget::default()).unwrap()
+}
+
 fn texts(instance: &Instance, tuple: &Tuple) -> Vec<String> {
     tuple.iter().map(|value| instance.database.dictionary.text(value).to_string()).collect()
 }
@@ -93,8 +97,8 @@ seeded! {
 
     fn every_strategy_finds_the_certain_and_possible_answers(seed in any::<u64>(), head in 1..3usize) {
         let (case, budget) = (Case::new(&mut random(seed), head), Budget::default());
-        let in_sql = Instance::builder().text(&case.text()).query(&case.sql()).build_within(&budget).unwrap();
-        for (instance, repairs) in [(load(&case.text()), case.repairs()), (in_sql, case.repairs_in_sql())] {
+        let in_sql = cfg!(feature = "sql").then(|| (load_in_sql(&case), case.repairs_in_sql()));
+        for (instance, repairs) in [(load(&case.text()), case.repairs())].into_iter().chain(in_sql) {
             let is_certain = |answer: &Vec<String>| repairs.iter().all(|repair| repair.1.contains(answer));
             let expected: BTreeMap<Vec<String>, bool> = repairs.iter().flat_map(|repair| &repair.1).map(|answer| (answer.clone(), is_certain(answer))).collect();
             for pipeline in pipelines(deciding_strategies(), &instance, &budget) {
@@ -107,8 +111,7 @@ seeded! {
 
     fn every_strategy_counts_the_repairs_of_each_answer(seed in any::<u64>(), head in 0..2usize, is_sql in any::<bool>()) {
         let (case, budget) = (Case::new(&mut random(seed), head), Budget::default());
-        let in_sql = || Instance::builder().text(&case.text()).query(&case.sql()).build_within(&budget).unwrap();
-        let (instance, repairs) = if is_sql && head > 0 { (in_sql(), case.repairs_in_sql()) } else { (load(&case.text()), case.repairs()) };
+        let (instance, repairs) = if is_sql && head > 0 && cfg!(feature = "sql") { (load_in_sql(&case), case.repairs_in_sql()) } else { (load(&case.text()), case.repairs()) };
         let mut expected: BTreeMap<Vec<String>, BigUint> = (head == 0).then(Default::default).into_iter().collect();
         repairs.iter().flat_map(|repair| &repair.1).for_each(|answer| *expected.entry(answer.clone()).or_default() += 1u8);
         for pipeline in pipelines(strategies(), &instance, &budget) {

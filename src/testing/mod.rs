@@ -1,5 +1,6 @@
 //! What the tests share: seeded properties, random inputs and brute force.
 
+#[cfg_attr(not(feature = "default"), allow(dead_code, reason = "a part serves only the comparison with SQLite"))]
 pub(crate) mod databases;
 pub(crate) mod formulas;
 mod networks;

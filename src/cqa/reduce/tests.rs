@@ -7,13 +7,16 @@ use super::soundness::Keeps;
 use super::*;
 use crate::base::Budget;
 use crate::cqa::Statistics;
+use crate::cqa::conflicts::Conflicts;
 use crate::cqa::join::{Joiner, Then};
+use crate::cqa::matches::{Conjunction, Matches};
 use crate::cqa::oracle::{Truth, corpus, load, sorted_masks};
 use crate::cqa::problem::Problem;
 use crate::cqa::question::{Question, Wanted};
+use crate::database::Dictionary;
 use crate::structure::Element;
 use crate::tables::semiring::{Circuit, Solutions};
-use crate::testing::random;
+use crate::testing::{Random, random};
 
 fn each_problem(check: impl Fn(&Problem, Joiner<'_>, &Truth)) {
     let budget = Budget::default();
@@ -141,6 +144,44 @@ fn each_reduction_shrinks_what_it_is_meant_for() {
     let classes =
         "fd R: 1 -> 2. R(a, 1, x). R(a, 1, y). R(a, 2, y). R(a, 2, z). R(a, 3, y). R(a, 3, z). q :- R(_, _, x).";
     assert_eq!(left_by(&TWINS, classes), (2, 1));
+    assert_eq!(left_by(&TWINS, "key R(1). R(a, 1). R(a, 2). R(a, 3)."), (1, 0));
+}
+
+/// The other tests pass over a reduction whose assumptions fail, so they would hold if none ever did.
+#[test]
+fn an_assumption_fails_only_for_what_it_names() {
+    use Assumption::{HereditaryConstraints, NoWeights, SubsetSemantics};
+    let facts = "key R(1). key R(2). R(a, 1). R(a, 2). R(b, 2). S(1).";
+    for (statement, failing) in [
+        ("", vec![]),
+        ("foreign key S(1) references R(2).", vec![HereditaryConstraints]),
+        ("priority R(2).", vec![SubsetSemantics]),
+        ("semantics cardinality.", vec![SubsetSemantics, NoWeights]),
+    ] {
+        let conflicts = with_problem(&format!("{facts} {statement}"), |problem, _| problem.conflicts);
+        let found: Vec<Assumption> = Assumption::ALL.iter().copied().filter(|own| !own.holds_of(&conflicts)).collect();
+        assert_eq!(found, failing, "{statement}");
+    }
+}
+
+#[test]
+fn a_rule_keeps_only_the_variables_and_atoms_that_matter() {
+    let facts = "R(1, 2, 0). R(3, 4, 0). S(2, 5). S(4, 6). T(5).";
+    // The variables of each atom once the idle ones are gone, and the rows of each once the ears are too.
+    for (rule, variables, rows) in [
+        ("q(X) :- R(X, Y, Z), S(Y, U), T(U).", vec![2, 2, 1], vec![1]),
+        ("q(X, U) :- R(X, Y, Z), S(Y, U), T(V).", vec![2, 2, 0], vec![2, 2]),
+        ("q :- R(X, Y, Z), Z < X, T(V), Y < V.", vec![1, 1], vec![2, 1]),
+    ] {
+        let mut own = with_problem(&format!("{facts} {rule}"), |mut problem, _| problem.rules.remove(0));
+        own.drop_idle_variables();
+        assert_eq!(own.atoms.iter().map(|atom| atom.variables.len()).collect::<Vec<_>>(), variables, "{rule}");
+        own.absorb_ears();
+        assert_eq!(own.atoms.iter().map(|atom| atom.len()).collect::<Vec<_>>(), rows, "{rule}");
+    }
+    with_problem(&format!("{facts} q :- R(X, _, _), T(X)."), |mut problem, joiner| {
+        assert!(!problem.rules[0].simplify(joiner.budget).unwrap());
+    });
 }
 
 #[test]
@@ -158,6 +199,30 @@ fn shortcuts_and_components_settle_what_they_are_meant_for() {
     .unwrap()));
     let joined = "key R(1). R(a, 1). R(a, 2). R(b, 3). R(b, 4). S(1). S(3). q :- R(_, X), S(X).";
     assert_eq!(with_problem(joined, |problem, _| Components::new(&problem).ids().len()), 2);
+}
+
+/// A few nodes in many groups, as few small tables have them, under a query that one of the nodes may satisfy.
+fn overlapping_groups(random: &mut Random) -> Problem {
+    let mut conflicts = Conflicts::new(random.random_range(3..7));
+    let nodes = 0..conflicts.nodes as u32;
+    for _ in 0..random.random_range(2..5) {
+        let labelled = nodes.clone().map(|node| (random.random_range(0..5), node));
+        conflicts.add_group(&mut labelled.filter(|member| member.0 < 3).collect::<Vec<_>>());
+    }
+    let atom = Matches { nodes: nodes.filter(|_| random.random_bool(0.2)).collect(), ..Matches::default() };
+    let rule = (atom.len() > 0).then(|| Conjunction { atoms: vec![atom], comparisons: Vec::new(), head: Vec::new() });
+    Problem { rules: rule.into_iter().collect(), ..Problem::of(conflicts) }
+}
+
+crate::testing::seeded! {
+    cases = 5_000;
+
+    fn reductions_keep_what_they_declare_where_groups_overlap(seed in proptest::prelude::any::<u64>()) {
+        let whole = overlapping_groups(&mut random(seed));
+        let joiner = Joiner { dictionary: &Dictionary::default(), budget: &Budget::default() };
+        let truth = Truth::of(&whole, joiner);
+        CHAIN.iter().for_each(|own| assert_keeps(&[own], &whole, joiner, &truth));
+    }
 }
 
 crate::testing::seeded! {
