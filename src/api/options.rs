@@ -6,12 +6,9 @@ use std::time::Duration;
 
 use rayon::ThreadPool;
 
-use crate::base::{Budget, Error, in_pool};
+use crate::base::{Budget, Error, STACK_BYTES, in_pool};
 use crate::cqa::{Encoding, Engine, Statistics, Strategy};
 use crate::syntax::encoding_named;
-
-/// Recursion follows the nesting of formulas and queries, which is limited; this is ample for it.
-const STACK_BYTES: usize = 32 << 20;
 
 /// How a question is answered, and within which limits. No option changes an answer.
 ///

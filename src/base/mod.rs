@@ -23,7 +23,7 @@ pub(crate) use id::define_id;
 pub(crate) use integer::{Integer, POWERS_OF_TEN};
 pub(crate) use interner::Interner;
 pub(crate) use lists::Lists;
-pub(crate) use parallel::{in_parallel, in_pool, side_by_side, try_in_parallel};
+pub(crate) use parallel::{STACK_BYTES, in_parallel, in_pool, on_large_stack, side_by_side, try_in_parallel};
 pub(crate) use partition::Partition;
 pub(crate) use sorting::Arrange;
 pub(crate) use text::{byte_size, suggestion};

@@ -9,6 +9,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use super::Error;
+
+/// Recursion follows the nesting of formulas and queries, which is limited; this is ample for it, even unoptimised.
+pub(crate) const STACK_BYTES: usize = 32 << 20;
+
 type Job<'a> = &'a mut (dyn FnMut() + Send);
 
 /// A job that leaves its result in `result`.
@@ -38,6 +43,15 @@ pub(crate) fn in_pool<T: Send>(pool: &ThreadPool, work: impl FnOnce() -> T + Sen
 
 fn install(pool: &ThreadPool, job: Job<'_>) {
     pool.install(job);
+}
+
+/// For deep recursion where the caller's thread may be any.
+pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.map_err(|cause| Error::limit(format!("cannot start a thread: {cause}")))?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
 }
 
 /// The results in the order of the items, each of which must be worth a job of its own.

@@ -12,7 +12,7 @@ use super::atom::{Atom, CardTest, Direction, Sort, Var};
 use super::formula::Formula;
 use super::scope::{Resolved, Scope, is_quoted, sort_of, too_deep};
 use super::tree::{Node, Quantifier};
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Error, Result, on_large_stack};
 use crate::syntax::Source;
 use crate::syntax::literal::{self, Word};
 use crate::syntax::token::{
@@ -21,6 +21,9 @@ use crate::syntax::token::{
 
 pub(super) const KEYWORDS: &[&str] =
     &["and", "def", "exists", "false", "forall", "free", "in", "mod", "not", "notin", "or", "subset", "true"];
+
+/// Unoptimised, the deepest formula needs more stack than a caller's thread may have.
+const NESTING_ON_ANY_STACK: usize = 24;
 
 /// What `use NAME;` loads.
 const LIBRARIES: &[(&str, &str)] = &[("graphs", include_str!("graphs.mso"))];
@@ -42,10 +45,22 @@ impl Formula {
     }
 
     pub(crate) fn from_source(source: &Source) -> Result<Self> {
-        let mut reader = FormulaReader { scope: Scope::new(source), nesting: 0 };
-        let (_, (free, root)) = source.accept(reader.file(&source.text))?;
+        if let Some(outcome) = Self::nesting_up_to(source, NESTING_ON_ANY_STACK) {
+            return outcome;
+        }
+        let deep = on_large_stack(|| Self::nesting_up_to(source, MAX_DEPTH))?;
+        deep.expect("past the limit there is an error")
+    }
+
+    /// `None` if the formula nests deeper, but perhaps not past the limit.
+    fn nesting_up_to(source: &Source, most_nesting: usize) -> Option<Result<Self>> {
+        let mut reader = FormulaReader { scope: Scope::new(source), nesting: 0, most_nesting };
+        let parsed = reader.file(&source.text);
+        if reader.nesting == most_nesting && most_nesting < MAX_DEPTH {
+            return None;
+        }
         let Scope { variables, vocabulary, constants, .. } = reader.scope;
-        Ok(Self { variables, vocabulary, constants, free, root })
+        Some(source.accept(parsed).map(|(_, (free, root))| Self { variables, vocabulary, constants, free, root }))
     }
 }
 
@@ -85,7 +100,9 @@ fn shallow<'a>(span: &'a str, node: Node) -> Resolved<'a, Node> {
 
 struct FormulaReader<'a> {
     scope: Scope<'a>,
+    /// After a fault, that of its place.
     nesting: usize,
+    most_nesting: usize,
 }
 
 impl<'a> FormulaReader<'a> {
@@ -127,7 +144,7 @@ impl<'a> FormulaReader<'a> {
             return Err(invalid(name, format!("there is no library `{name}`; try `use graphs;`")));
         };
         let source = Source::new(name, text);
-        let mut reader = FormulaReader { scope: Scope::new(&source), nesting: 0 };
+        let mut reader = FormulaReader { scope: Scope::new(&source), nesting: 0, most_nesting: MAX_DEPTH };
         reader.scope.variables = std::mem::take(&mut self.scope.variables);
         reader.declarations(&source.text).expect("the libraries are well formed");
         (self.scope.library, self.scope.variables) = reader.scope.into_library();
@@ -192,7 +209,7 @@ impl<'a> FormulaReader<'a> {
         let here = skip(input);
         let first_letter = &here[..here.ceil_char_boundary(1)];
         self.scope.count_nodes(first_letter, 1)?;
-        if self.nesting == MAX_DEPTH {
+        if self.nesting == self.most_nesting {
             return Err(too_deep(first_letter));
         }
         self.nesting += 1;

@@ -126,6 +126,13 @@ fn connectives_bind_in_the_documented_order() {
 }
 
 #[test]
+fn the_deepest_formulas_need_no_large_stack_of_their_caller() {
+    let nested = |levels: usize| format!("{}true{}", "(".repeat(levels), ")".repeat(levels));
+    let accepted = move || (0..300).filter(|&levels| Formula::parse(&nested(levels)).is_ok()).count();
+    assert_eq!(std::thread::Builder::new().stack_size(320 << 10).spawn(accepted).unwrap().join().unwrap(), 256);
+}
+
+#[test]
 fn nesting_and_expansion_are_bounded() {
     let doubling: String =
         (1..40).map(|level| format!("def d{level}(x) := exists y. d{0}(x) & d{0}(y);\n", level - 1)).collect();
