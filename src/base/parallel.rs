@@ -1,7 +1,7 @@
 //! Work on several threads.
 //!
 //! Rayon's functions are long, and are compiled anew for each closure. These take whole jobs, so they can call them
-//! indirectly, and rayon is compiled once.
+//! indirectly, and share one copy. A loop whose turns are too short to be jobs calls rayon itself.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
