@@ -38,8 +38,8 @@ pub(crate) trait Columns: Send {
     fn end_join(&mut self);
     fn tidy(&mut self) -> Result<()>;
     /// Does `left` on this stack, and `right` at the same time on an empty one, whose table then moves onto this one.
-    /// False if either has no table left.
-    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> Result<bool>;
+    /// It moves only if both outcomes are true.
+    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> (Result<bool>, Result<bool>);
 }
 
 /// Sums the rows that `run` gives, which are the accepted ones of the last table.
@@ -140,16 +140,14 @@ impl<S: Semiring> Columns for ColumnStack<S> {
         self.semiring.tidy(self.stack.iter_mut())
     }
 
-    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> Result<bool> {
+    fn fork(&mut self, left: &mut StackWork<'_>, right: &mut StackWork<'_>) -> (Result<bool>, Result<bool>) {
         let mut helper = Self::new(self.semiring.fork());
-        let (left, right) = side_by_side(|| left(self), || right(&mut helper));
-        // The outcomes are read in the order in which one thread would meet them.
-        let is_alive = left? && right?;
-        if is_alive {
+        let outcomes = side_by_side(|| left(self), || right(&mut helper));
+        if matches!(outcomes, (Ok(true), Ok(true))) {
             let mut column = helper.pop();
             self.semiring.adopt(helper.semiring, &mut column);
             self.stack.push(column);
         }
-        Ok(is_alive)
+        outcomes
     }
 }

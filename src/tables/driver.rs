@@ -158,10 +158,15 @@ impl<'a, M: Machine> Driver<'a, M> {
         let Some(fork) = split::outermost(forks, &range) else { return self.run(range, columns) };
         let mut helper = Self::new(self.run, self.schedule, self.machine.fork());
         let left = &mut |columns: &mut dyn Columns| self.run_forking(range.start..fork.left.end, forks, columns);
-        if !columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns))? {
+        let (left, right) = columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns));
+        // The outcomes and sizes are read in the order in which one thread would meet them.
+        if !left? {
             return Ok(false);
         }
         self.stats.absorb(std::mem::take(&mut helper.stats));
+        if !right? {
+            return Ok(false);
+        }
         let mut table = TableShape { id: None, ..helper.pop() };
         self.machine.adopt(&helper.machine, Arc::make_mut(&mut table.rows).as_mut_slice());
         self.stack.push(table);

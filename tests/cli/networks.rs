@@ -187,18 +187,43 @@ fn a_report_draws_chosen_edges_as_lines() {
     assert!(page.contains("<title>a-b</title></line>") && page.contains("Tree decomposition"));
 }
 
-#[test]
-fn threads_change_neither_a_count_nor_a_witness() {
-    // Four grids that share a corner, so that there are large joins.
-    let edges = grid(7, 7);
+/// Four grids that share a corner, so that there are large joins.
+fn grids_around_a_hub(side: usize) -> Vec<[String; 2]> {
+    let edges = grid(side, side);
     let renamed = |copy: usize| {
         let name = move |vertex: &str| if vertex == "1" { "hub".into() } else { format!("c{copy}_{vertex}") };
-        edges.lines().skip(1).map(move |line| line.split(' ').map(name).collect::<Vec<_>>().join(" ") + "\n")
+        edges.lines().filter_map(|line| line.split_once(' ')).skip(1).map(move |(from, to)| [from, to].map(name))
     };
-    let folder = Folder::with(&[("g.edges", &(0..4).flat_map(renamed).collect::<String>())]);
+    (0..4).flat_map(renamed).collect()
+}
+
+#[test]
+fn threads_change_neither_a_count_nor_a_witness() {
+    let edges: String = grids_around_a_hub(7).iter().map(|[from, to]| format!("{from} {to}\n")).collect();
+    let folder = Folder::with(&[("g.edges", &edges)]);
     let trees = num_bigint::BigUint::from(19_872_369_301_840_986_112u128).pow(4).to_string();
     assert_eq!(ask(&folder, "count --incidence --threads 3", "g.edges", "spanning_tree(X)")["count"], trees);
     let [one, three] =
         [1, 3].map(|threads| ask(&folder, &format!("max --incidence --threads {threads}"), "g.edges", "acyclic(X)"));
     assert_eq!((&one["optimum"], &one), (&json!(192), &three));
+}
+
+#[test]
+fn threads_change_no_statistics_where_one_side_of_a_join_has_no_rows() {
+    for (side, formula) in [(9, "independent(X)"), (8, "connected(X, E) & forest(X, E)")] {
+        let edges = grids_around_a_hub(side);
+        let facts: String = edges.iter().map(|[from, to]| format!("E({from}, {to}). E({to}, {from}).\n")).collect();
+        for copy in 0..4 {
+            // No solution holds a whole square.
+            let square = [2, 3, side + 2, side + 3].map(|cell| format!("P(c{copy}_{}).", side + cell)).concat();
+            let folder = Folder::with(&[("g.facts", &format!("{facts}{square}"))]);
+            let [one, three] = [1, 3].map(|threads| {
+                let task = format!("count --stats --threads {threads}");
+                let reply = ask(&folder, &task, "g.facts", &format!("{formula} & P subset X"));
+                assert_eq!(reply["count"], "0");
+                ["steps", "rows", "largest_table"].map(|key| reply["stats"][key].as_u64().unwrap())
+            });
+            assert_eq!(one, three, "{formula} in copy {copy}");
+        }
+    }
 }

@@ -83,10 +83,15 @@ impl<'a, W: RowWord> Traversal<'a, W> {
         let Some(fork) = outermost(forks, &range) else { return self.run(range, columns) };
         let mut helper = Self::new(self.itinerary, self.lanes, self.run);
         let left = &mut |columns: &mut dyn Columns| self.run_forking(range.start..fork.left.end, forks, columns);
-        if !columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns))? {
+        let (left, right) = columns.fork(left, &mut |columns| helper.run_forking(fork.right.clone(), forks, columns));
+        // The outcomes and sizes are read in the order in which one thread would meet them.
+        if !left? {
             return Ok(false);
         }
         self.sizes.absorb(std::mem::take(&mut helper.sizes));
+        if !right? {
+            return Ok(false);
+        }
         self.stack.push(helper.pop());
         self.run(fork.right.end..range.end, columns)
     }
