@@ -31,7 +31,7 @@ const LIBRARIES: &[(&str, &str)] = &[("graphs", include_str!("graphs.mso"))];
 impl Formula {
     /// Parses the text of an `.mso` file.
     pub fn parse(text: &str) -> std::result::Result<Self, Error> {
-        Self::from_source(&Source::new("<formula>", text))
+        Self::on_any_stack(&Source::new("<formula>", text))
     }
 
     /// Reads an `.mso` file.
@@ -41,15 +41,18 @@ impl Formula {
     /// # Ok::<(), courcelle::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
-        Self::from_source(&Source::read(path.as_ref(), None, &Budget::default())?)
+        Self::on_any_stack(&Source::read(path.as_ref(), None, &Budget::default())?)
     }
 
+    /// For a caller whose stack may be small.
+    fn on_any_stack(source: &Source) -> Result<Self> {
+        Self::nesting_up_to(source, NESTING_ON_ANY_STACK)
+            .unwrap_or_else(|| on_large_stack(|| Self::from_source(source))?)
+    }
+
+    /// Needs the stack of a pool's thread.
     pub(crate) fn from_source(source: &Source) -> Result<Self> {
-        if let Some(outcome) = Self::nesting_up_to(source, NESTING_ON_ANY_STACK) {
-            return outcome;
-        }
-        let deep = on_large_stack(|| Self::nesting_up_to(source, MAX_DEPTH))?;
-        deep.expect("past the limit there is an error")
+        Self::nesting_up_to(source, MAX_DEPTH).expect("past the limit there is an error")
     }
 
     /// `None` if the formula nests deeper, but perhaps not past the limit.
