@@ -140,8 +140,8 @@ seeded! {
     fn the_nice_form_meets_every_edge_and_forgets_by_rank(seed in any::<u64>()) {
         let random = &mut random(seed);
         let graph = random_graph(random, 40);
-        let graft_limit = [0, 4, 40][seed as usize % 3];
-        let nice = Nice::new(&random_decomposition(&graph, random).arranged(graft_limit), graph.len(), graft_limit, &Budget::default()).unwrap();
+        let [unspliced, graft_limit] = [seed, seed / 3].map(|draw| [0, 4, 40][draw as usize % 3]);
+        let nice = Nice::new(&random_decomposition(&graph, random).arranged(unspliced), graph.len(), graft_limit, &Budget::default()).unwrap();
         let (mut stack, mut forgotten, mut met) = (Vec::<BTreeSet<u32>>::new(), BTreeSet::new(), BTreeSet::new());
         for &operation in &nice.operations {
             match operation {
