@@ -113,14 +113,14 @@ impl Conflicts {
         partition
     }
 
-    pub fn are_distinct<'a>(&self, nodes: impl IntoIterator<Item = &'a u32>) -> bool {
+    pub fn has_no_repeat<'a>(&self, nodes: impl IntoIterator<Item = &'a u32>) -> bool {
         let mut is_met = vec![false; self.nodes];
         nodes.into_iter().all(|&node| !std::mem::replace(&mut is_met[node as usize], true))
     }
 
     /// Makes one group of those with the same members, as FDs with one left side give.
     pub fn with_equal_groups_merged(self) -> Self {
-        if self.are_distinct(self.classes.items()) {
+        if self.has_no_repeat(self.classes.items()) {
             return self;
         }
         let sets =

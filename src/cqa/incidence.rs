@@ -36,7 +36,7 @@ impl Conflicts {
         if !self.merits.is_empty()
             && self.references.is_empty()
             && self.edges.longest() < 2
-            && self.are_distinct(self.classes.items().iter().chain(self.edges.items()))
+            && self.has_no_repeat(self.classes.items().iter().chain(self.edges.items()))
             && self.group_ids().all(|group| self.is_tied(group))
         {
             self.merits = Merits::default();

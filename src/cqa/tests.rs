@@ -21,8 +21,8 @@ use crate::database::{FactId, Instance};
 use crate::evaluator::{Mode, Task};
 use crate::logic::Formula;
 use crate::structure::Structure;
-use crate::tables::Run;
 use crate::tables::semiring::Counting;
+use crate::tables::{Run, graft_limit};
 use crate::testing::databases::{AnswerSet, Case};
 use crate::testing::{random, random_decomposition, seeded};
 
@@ -173,7 +173,7 @@ seeded! {
             return Ok(());
         }
         let hypergraph = Hypergraph::new(&problem, false, MAX_EDGES, pipeline.joiner).unwrap();
-        let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), seed % 2 == 0, &budget).unwrap();
+        let plan = hypergraph.plan(&random_decomposition(&hypergraph.primal_graph(&budget).unwrap(), random), graft_limit(seed % 2 == 0), &budget).unwrap();
         let outcome = plan.sum(Counting::default(), Run::new(&budget), &mut Default::default()).unwrap();
         assert_eq!(outcome.map_or(BigUint::ZERO, |(_, column)| column.value(0)), expected.into());
     }

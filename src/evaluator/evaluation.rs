@@ -132,10 +132,10 @@ impl Compiled {
         drop(indices);
         let relations: Vec<&Relation> = relations.iter().map(|relation| &**relation).collect();
         // Bits tell only what forgotten elements gave, so a table of them needs no widening before a join.
-        let grafts = self.program.is_true() && !self.mode.is_general;
+        let graft_limit = graft_limit(self.program.is_true() && !self.mode.is_general);
         let tree = given.map_or_else(|| decompose(&Graph::gaifman(size, relations.iter().copied(), budget)?), Ok)?;
-        let tree = tree.arranged(graft_limit(grafts));
-        let schedule = Schedule::new(&tree, size, &relations, grafts, budget)?;
+        let tree = tree.arranged(graft_limit);
+        let schedule = Schedule::new(&tree, size, &relations, graft_limit, budget)?;
         Ok(PlannedFormula { compiled: Arc::clone(self), selections, schedule, tree })
     }
 }

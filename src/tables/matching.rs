@@ -37,6 +37,11 @@ fn wanted_key<M: Machine>(machine: &M, row: &M::Row, graft: Option<&Graft<M>>) -
     graft.map_or_else(|| machine.key(row), |graft| machine.key_in_graft(row, &graft.part))
 }
 
+/// The right rows, in the slots of the left table.
+fn aligned<'a, M: Machine>(right: &'a [M::Row], graft: Option<&'a Graft<M>>) -> &'a [M::Row] {
+    graft.map_or(right, |graft| &graft.rows)
+}
+
 pub(super) struct Matching<M: Machine> {
     may_repeat: bool,
     graft: Option<Graft<M>>,
@@ -60,7 +65,7 @@ impl<M: Machine> Matching<M> {
             Graft { part: machine.align_graft(gaps, &mut rows), rows }
         });
         let mut keys = Distinct::new(2 * right.len());
-        let right = graft.as_ref().map_or(right, |graft| &graft.rows);
+        let right = aligned(right, graft.as_ref());
         let key_of: Vec<RowId> = right.iter().map(|row| keys.insert(machine.key(row))).collect();
         let groups = Lists::grouped(keys.rows.len(), key_of.iter().map(|key| key.0).zip((0..).map(RowId)));
         let mut pairs = 0;
@@ -97,8 +102,7 @@ impl<M: Machine> Matching<M> {
         if self.pairs > FREE_PAIRS.max(PAIRS_PER_ROW.saturating_mul(limits.most_rows)) {
             return Err(limits.too_large());
         }
-        let (right, changes_rows) =
-            (self.graft.as_ref().map_or(right, |graft| &graft.rows), machine.joins_change_rows());
+        let (right, changes_rows) = (aligned(right, self.graft.as_ref()), machine.joins_change_rows());
         let expected = self.pairs.min(2 * left.len().max(right.len()));
         let merges = changes_rows && !(self.may_repeat && self.pairs == expected);
         let mut out = if merges { Distinct::new(expected) } else { Distinct::unindexed(expected) };

@@ -61,15 +61,15 @@ pub(crate) fn graft_limit(takes_grafts: bool) -> usize {
 }
 
 impl Schedule {
-    /// Every tuple of `relations` must lie within some bag. Joins take `grafts` only for a machine that can align them.
+    /// Every tuple of `relations` must lie within some bag. `graft_limit` is 0 unless the machine can align grafts.
     pub fn new(
         tree: &TreeDecomposition,
         elements: usize,
         relations: &[&Relation],
-        grafts: bool,
+        graft_limit: usize,
         budget: &Budget,
     ) -> Result<Self> {
-        let nice = &Nice::new(tree, elements, graft_limit(grafts), budget)?;
+        let nice = &Nice::new(tree, elements, graft_limit, budget)?;
         let tuple_count: usize = relations.iter().map(|relation| relation.len()).sum();
         budget.note_bag(nice.slots);
         budget.reserve(40 * tuple_count + 12 * nice.operations.len())?;

@@ -79,14 +79,14 @@ impl Hypergraph {
     }
 
     /// Keeps the roots of `tree`.
-    pub fn plan(&self, tree: &TreeDecomposition, grafts: bool, budget: &Budget) -> Result<HypergraphPlan> {
+    pub fn plan(&self, tree: &TreeDecomposition, graft_limit: usize, budget: &Budget) -> Result<HypergraphPlan> {
         let mut relations: BTreeMap<(EdgeKind, usize), Relation> = BTreeMap::new();
         for (kind, edges) in [(EdgeKind::Conflict, &self.conflicts), (EdgeKind::Solution, &self.solutions)] {
             edges.iter().for_each(|edge| {
                 relations.entry((kind, edge.len())).or_insert_with(|| Relation::new(edge.len())).push(edge)
             });
         }
-        let schedule = Schedule::new(tree, self.nodes, &relations.values().collect::<Vec<_>>(), grafts, budget)?;
+        let schedule = Schedule::new(tree, self.nodes, &relations.values().collect::<Vec<_>>(), graft_limit, budget)?;
         Ok(HypergraphPlan { schedule, kinds: relations.keys().map(|key| key.0).collect() })
     }
 }
@@ -128,10 +128,10 @@ impl Solver for HypergraphSolver {
     ) -> std::result::Result<Box<dyn Attempt + 'a>, Refusal> {
         let (budget, mut estimator) = (bench.joiner.budget, Estimator::new(allowance, allowance.widest_graph()));
         let hypergraph = Hypergraph::new(problem, true, allowance.most_parts(problem, MAX_EDGES), bench.joiner)?;
-        let grafts = !bench.mode.is_general;
-        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged(graft_limit(grafts));
+        let graft_limit = graft_limit(!bench.mode.is_general);
+        let tree = estimator.decompose(&hypergraph.primal_graph(budget)?, budget)?.arranged(graft_limit);
         Ok(Box::new(Tabulation {
-            plan: hypergraph.plan(&tree, grafts, budget)?,
+            plan: hypergraph.plan(&tree, graft_limit, budget)?,
             estimate: estimator.estimate,
             problem,
         }))

@@ -178,8 +178,7 @@ mod tests {
         let budget = Budget::default();
         let edges = || Lists::from_iter([[0, 1], [1, 2]]);
         let hypergraph = Hypergraph { nodes: 3, conflicts: edges(), solutions: Lists::default() };
-        let plan =
-            hypergraph.plan(&TreeDecomposition { bags: edges(), parent: vec![NONE, 0] }, false, &budget).unwrap();
+        let plan = hypergraph.plan(&TreeDecomposition { bags: edges(), parent: vec![NONE, 0] }, 0, &budget).unwrap();
         let machine = NumberFalsify::<u64>::new(&plan.schedule, &plan.kinds);
         let read = |row: &RepairRow<u64>, column: &<Counting<'_> as Semiring>::Column, index| {
             (row.kept, row.settled, u8::try_from(column.value(index)).unwrap())
