@@ -38,6 +38,24 @@ struct Gateway {
     passages: Range<usize>,
 }
 
+/// Puts each traveller in the bucket of its standings, if there is one.
+// Inlined, the loop would read each list's place and length anew after every push.
+#[inline(never)]
+fn scatter<W: RowWord>(
+    lanes: &Lanes<W>,
+    [first, second]: [u8; 2],
+    travellers: &[Traveller<W>],
+    bucket_of: &[u32],
+    buckets: &mut [Vec<Traveller<W>>],
+) {
+    for &traveller in travellers {
+        let key = lanes.standing(traveller.row, first) << lanes.standing_width | lanes.standing(traveller.row, second);
+        if let Some(bucket) = buckets.get_mut(bucket_of[key] as usize) {
+            bucket.push(traveller);
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Stages<W> {
     /// For each stage that is fused, its slots and its gateways.
@@ -102,18 +120,13 @@ impl<W: RowWord> Stages<W> {
 
     /// Sorts the travellers by their standings, so that each passage is one tight loop.
     fn pass(&mut self, lanes: &Lanes<W>, index: usize) {
-        let ([first, second], ref gateways) = self.fused[index];
+        let (slots, ref gateways) = self.fused[index];
         let gateways = &self.gateways[gateways.clone()];
         self.buckets.resize_with(gateways.len().max(self.buckets.len()), Vec::new);
         self.bucket_of.resize(1 << (2 * lanes.standing_width), NONE);
         (0..).zip(gateways).for_each(|(bucket, gateway)| self.bucket_of[gateway.key] = bucket);
-        for traveller in self.travellers.drain(..) {
-            let key =
-                lanes.standing(traveller.row, first) << lanes.standing_width | lanes.standing(traveller.row, second);
-            if let Some(bucket) = self.buckets.get_mut(self.bucket_of[key] as usize) {
-                bucket.push(traveller);
-            }
-        }
+        scatter(lanes, slots, &self.travellers, &self.bucket_of, &mut self.buckets);
+        self.travellers.clear();
         for (gateway, bucket) in gateways.iter().zip(&mut self.buckets) {
             self.bucket_of[gateway.key] = NONE;
             for &Passage { flip, case, ref operations } in
