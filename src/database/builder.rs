@@ -381,9 +381,9 @@ impl InstanceBuilder {
         self
     }
 
-    /// Of a large delimited file, a server or a [`ColumnSource`], reads only the columns that a constraint or the
-    /// query names, and nothing but the header if no answer can depend on it. Certain and possible answers stay the
-    /// same. Counts and repairs do not, since rows that differ only in other columns become one fact.
+    /// Of a large delimited or Parquet file, a server or a [`ColumnSource`], reads only the columns that a constraint
+    /// or the query names, and nothing but the header if no answer can depend on it. Certain and possible answers stay
+    /// the same. Counts and repairs do not, since rows that differ only in other columns become one fact.
     ///
     /// ```
     /// use courcelle::{Instance, Repairs};

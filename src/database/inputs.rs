@@ -146,6 +146,7 @@ impl RowReader<'_> {
             has_header,
             has_decimal_commas,
             pieces,
+            may_wait: self.builder.reads_only_named_columns,
             budget: self.budget,
         })
     }
@@ -181,7 +182,7 @@ impl RowReader<'_> {
         }
         let (request, mut contents) = (self.request(path, pieces)?, self.empty_contents());
         let is_named_as_text = TableFormat::named(path).is_some_and(TableFormat::is_text) && file.bytes.is_none();
-        if self.builder.reads_only_named_columns
+        if request.may_wait
             && self.trusts_starts
             && is_named_as_text
             && let Some(outline) = outline_from_start(request)
@@ -197,12 +198,13 @@ impl RowReader<'_> {
         if file.relation.is_none() {
             format.check_name(path)?;
         }
-        if format.is_text() && self.builder.reads_only_named_columns {
+        if format.is_text() && request.may_wait {
             let text = read_or_wait(bytes, request, &mut contents)?;
             return Ok((contents, format.unit, text.map(|text| Unread::Text(Box::new(text)))));
         }
         (format.read)(bytes, request, &mut contents)?;
-        Ok((contents, format.unit, None))
+        let unread = contents.unread.take().map(Unread::Binary);
+        Ok((contents, format.unit, unread))
     }
 
     /// Adds the tables of all sources. Those whose rows wait get only their columns.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::mentions::Mentions;
 use super::sources::sqlite::Sqlite;
-use super::sources::{ColumnSource, FileRequest, Postgres, TextTable, columnar};
+use super::sources::{ColumnFile, ColumnSource, FileRequest, Postgres, TextTable, columnar};
 use super::{Database, Dictionary, Table};
 use crate::base::{Budget, ErrorKind, Result};
 use crate::syntax::bytes::read_bytes;
@@ -14,6 +14,7 @@ pub(super) enum Unread {
     Sqlite(Sqlite),
     Postgres(Arc<Postgres>),
     Columns(Arc<dyn ColumnSource>),
+    Binary(Box<dyn ColumnFile>),
     Text(Box<TextTable>),
     /// With the columns that its start has shown.
     File(PathBuf, Box<Table>),
@@ -75,6 +76,12 @@ impl LateReader<'_, '_, '_> {
                 }
                 _ if !relevant.contains(&tables[0].1) => {
                     self.database.tables[tables[0].1].is_unread = true;
+                    continue;
+                }
+                Unread::Binary(source) => {
+                    let (index, outline) = (tables[0].1, source.outline());
+                    let columns = self.columns_to_read(index, &outline.columns, outline.arity, is_only_waiting(index));
+                    self.add(file, index, |dictionary, budget| source.read(&columns, dictionary, budget))?;
                     continue;
                 }
                 Unread::Text(text) => *text,

@@ -342,6 +342,7 @@ mod tests {
             has_header: true,
             has_decimal_commas: false,
             pieces,
+            may_wait: false,
             budget,
         };
         read(text.into(), request, &mut contents).map_err(|error| error.line_and_column().map(|place| place.0))?;

@@ -28,7 +28,7 @@ mod typed;
 mod workbook;
 
 pub use columnar::{ColumnSource, ColumnValue};
-pub(super) use contents::{Contents, FileRequest};
+pub(super) use contents::{ColumnFile, Contents, FileRequest};
 pub(super) use delimited::{TextTable, outline_from_start, read_or_wait};
 pub(super) use format::TableFormat;
 pub(super) use memory::{MemoryTable, source_name_of};

@@ -190,7 +190,7 @@ fn titles_in(rows: &[&[Placed]]) -> usize {
 }
 
 pub(super) fn read(bytes: Vec<u8>, request: FileRequest<'_>, contents: &mut Contents) -> Result<()> {
-    let (path, Contents { tables, unreadable: faulty, dictionary, warnings }) = (request.path, contents);
+    let (path, Contents { tables, unreadable: faulty, dictionary, warnings, .. }) = (request.path, contents);
     guarded(path, || {
         check_archive(&bytes, request)?;
         let mut workbook = Xlsx::new(Cursor::new(&bytes[..])).map_err(|cause| unreadable(path, cause))?;

@@ -4,5 +4,7 @@ mod cells;
 mod chunk;
 mod file;
 mod pages;
+#[cfg(test)]
+mod tests;
 
 pub(super) use file::read;
