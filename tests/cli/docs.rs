@@ -2,6 +2,8 @@
 
 use crate::harness::{Folder, project};
 
+const LEAN_RUN: &str = "cargo run --release --no-default-features --features cli,sql -- ";
+
 #[test]
 fn each_console_block_shows_true_output() {
     let mut pages: Vec<_> = project("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -16,9 +18,7 @@ fn each_console_block_shows_true_output() {
             {
                 let actual = match command.strip_prefix("cat ") {
                     Some(file) => folder.read(file),
-                    None => folder.text(
-                        command.strip_prefix("courcelle ").or(command.strip_prefix("cargo run --release -- ")).unwrap(),
-                    ),
+                    None => folder.text(command.strip_prefix("courcelle ").or(command.strip_prefix(LEAN_RUN)).unwrap()),
                 };
                 assert_eq!(actual.trim_end(), shown.trim_end(), "{}: {command}", page.display());
                 commands += 1;
